@@ -1,0 +1,46 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+STUBS := 1.29.0.post1
+
+.PHONY: demo test bench lint
+
+demo: .venv/.tools
+	@$(BIN)/soco-bms demo
+
+test: .venv/.test
+	$(BIN)/pytest -n 2 --dist worksteal
+
+bench: .venv/.test
+	$(BIN)/python -m bench
+
+lint: .venv/.lint .venv/stubs/rp2 .venv/stubs/esp32
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --config-file .ci/mypy-host.ini
+	for port in rp2 esp32; do \
+	  MYPYPATH=.venv/stubs/$$port $(BIN)/mypy --config-file .ci/mypy-firmware.ini \
+	    --custom-typeshed-dir .venv/stubs/$$port --cache-dir .mypy_cache/$$port || exit 1; \
+	done
+	for file in $$(find firmware -name '*.py'); do \
+	  $(BIN)/mpy-cross -o .venv/checked.mpy $$file || exit 1; \
+	done
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.tools: pyproject.toml | $(BIN)/python
+	@echo "Setting up .venv; this takes a minute, once." >&2
+	@$(PIP) --editable .
+	@touch $@
+
+.venv/.test: pyproject.toml | $(BIN)/python
+	$(PIP) --editable '.[test]'
+	@touch $@ .venv/.tools
+
+.venv/.lint: .venv/.test
+	$(PIP) --editable '.[test,lint]'
+	@touch $@
+
+.venv/stubs/%: | $(BIN)/python
+	$(PIP) --target $@ micropython-$*-stubs==$(STUBS)

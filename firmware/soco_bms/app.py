@@ -1,0 +1,121 @@
+"""Puts the emulator on a board: opens the hardware and starts the tasks."""
+
+import gc
+
+from . import clock
+from .bus import Bus
+from .emulator import Emulator
+from .hardware import Hardware
+from .indicators import Display, blink
+from .scheduler import TICK_MS, Scheduler
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .scheduler import Pause, Work
+    from .sources import Source
+
+_HOUSEKEEPING_MS = 200
+_COLLECT_MS = 1000
+_FREE_TIME_CHECK_MS = 60
+# Even with only two units to poll, the next request to the battery is 240 ms away.
+_FREE_TIME_MS = 100
+_BUS_STALLED_MS = 1000
+
+
+def _open_source(config: "dict[str, Any]", hardware: Hardware) -> "Source":
+    if config["type"] == "knobs":
+        from .sources.knobs import KnobSource
+
+        return KnobSource(config, hardware.adc)
+    from .sources.fixed import FixedSource
+
+    return FixedSource(config)
+
+
+class App:
+    def __init__(self, config: "dict[str, Any]") -> None:
+        self.config = config
+        self.is_running = False
+        self._hardware = hardware = Hardware(config["port"])
+        # First of all: a soft reset leaves DE as it was, and high jams the bus.
+        de_pin = config["bus"]["de"]
+        self._de = None if de_pin is None else hardware.output(de_pin, 0)
+        for pin in config["hold_high"]:
+            hardware.output(pin, 1)
+        self.emulator = Emulator(config, _open_source(config["source"], hardware))
+        self._work: list[tuple[str, Work]] = [
+            ("source", self._follow_source),
+            ("housekeeping", self._keep_house),
+            ("memory", self._collect_garbage),
+        ]
+        self.display = None
+        if config["display"]:
+            i2c = hardware.i2c(config["display"])
+            addresses = config["display"]["addresses"]
+            self.display = Display(i2c, addresses, self.emulator, self._free_time)
+            self._work.append(("display", self.display.run))
+        self._set_led = set_led = hardware.led(config["led"]) if config["led"] else None
+        if set_led:
+            self._work.append(("led", lambda pause: blink(set_led, self.emulator, pause)))
+
+    def start(self) -> None:
+        config, emulator = self.config["bus"], self.emulator
+        try:
+            emulator.read_source(clock.ticks_ms())
+        except Exception as error:
+            emulator.events.add_error("first reading", error)
+        gc.collect()
+        uart = self._hardware.uart(config)
+        self._bus = Bus(uart, self._de, emulator.responder, config["min_delay_us"])
+        self._scheduler = Scheduler(self._bus, self._work, emulator.events)
+        # Armed at once: after a soft reset it is already running, and hungry.
+        self._watchdog = self._hardware.watchdog() if self.config["watchdog"] else None
+        # Kept, because collecting a timer cancels it.
+        self._timer = self._hardware.timer(TICK_MS, self._scheduler.tick)
+        self.is_running = True
+
+    def stop(self) -> None:
+        if not self.is_running:
+            return
+        self.is_running = False
+        self._timer.deinit()
+        self._bus.release()
+        self._scheduler.close()
+        if self._set_led:
+            self._set_led(False)
+        watchdog = self._watchdog
+        if watchdog:
+            # It cannot be switched off.
+            self._timer = self._hardware.timer(_HOUSEKEEPING_MS, lambda _: watchdog.feed())
+
+    async def _follow_source(self, pause: "Pause") -> None:
+        while True:
+            self.emulator.read_source(clock.ticks_ms())
+            await pause(self.emulator.source.period_ms)
+
+    async def _keep_house(self, pause: "Pause") -> None:
+        while True:
+            now_ms = clock.ticks_ms()
+            self.emulator.keep_time(now_ms)
+            is_bus_alive = clock.ticks_diff(now_ms, self._bus.drained_ms) < _BUS_STALLED_MS
+            if self._watchdog and is_bus_alive:
+                self._watchdog.feed()
+            await pause(_HOUSEKEEPING_MS)
+
+    async def _collect_garbage(self, pause: "Pause") -> None:
+        """Collect before the heap forces it, which could be in the middle of a request."""
+        while True:
+            await pause(_COLLECT_MS)
+            if self.emulator.responder.health.polled_ms is not None:
+                await self._free_time(pause)
+                gc.collect()
+
+    async def _free_time(self, pause: "Pause") -> None:
+        """Wait until no poll can be near: just after one, or when there are none."""
+        while True:
+            await pause(_FREE_TIME_CHECK_MS)
+            polled_ms = self.emulator.responder.health.polled_ms
+            if polled_ms is None or clock.ticks_diff(clock.ticks_ms(), polled_ms) < _FREE_TIME_MS:
+                return

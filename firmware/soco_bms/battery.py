@@ -1,0 +1,98 @@
+"""What the bike is told: the source's reading, the owner's overrides, and the replies for them."""
+
+from collections import namedtuple
+
+from . import clock, fields
+from .frames import BATTERY, BATTERY_ALIAS
+from .messages import (
+    COMMAND_INFO,
+    COMMAND_SERIAL,
+    COMMAND_STATUS,
+    KNOWN_INFO,
+    BatterySerial,
+    BatteryStatus,
+    encode,
+)
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Mapping
+
+_ADDRESSES = (BATTERY, BATTERY_ALIAS)
+
+# `values` by field name, and `replies` by reply_key().
+Told = namedtuple("Told", ("values", "replies"))
+
+
+def reply_key(address: int, command: int) -> int:
+    return address << 8 | command
+
+
+class Battery:
+    """`told` is None while there is nothing true to say.
+
+    A timer tick can land in the middle of a REPL call. So the inputs are replaced and never
+    changed in place, and `told` is built whole and then published by one assignment.
+    """
+
+    def __init__(self, serial: str, hold_ms: int) -> None:
+        self.told: Told | None = None
+        self.overrides: dict[str, int] = {}
+        self._reading: dict[str, int] | None = None
+        self._read_ms = 0
+        self._hold_ms = hold_ms
+        self._constant_replies = {
+            reply_key(address, command): encode(record, address)
+            for address in _ADDRESSES
+            for command, record in (
+                (COMMAND_INFO, KNOWN_INFO),
+                (COMMAND_SERIAL, BatterySerial(serial.encode())),
+            )
+        }
+
+    def update(self, reading: "dict[str, int] | None", now_ms: int) -> None:
+        """Take a value for every field, or None when the source has nothing new."""
+        if reading is not None:
+            self._read_ms = now_ms
+        elif 0 <= clock.ticks_diff(now_ms, self._read_ms) <= self._hold_ms:
+            return
+        if reading != self._reading or (reading is None) != (self.told is None):
+            self._reading = reading
+            self._publish()
+
+    def set(self, values: "Mapping[str, object]") -> None:
+        overrides = dict(self.overrides)
+        overrides.update(fields.check_values(values))
+        self.overrides = overrides
+        self._publish()
+
+    def release(self, names: "tuple[str, ...]") -> None:
+        for name in names:
+            fields.check_name(name)
+        self.overrides = {
+            name: value for name, value in self.overrides.items() if name not in names
+        }
+        self._publish()
+
+    def _publish(self) -> None:
+        while True:
+            reading, overrides = self._reading, self.overrides
+            try:
+                self.told = None if reading is None else self._build(reading, overrides)
+            except BaseException:
+                # Ctrl-C, most likely. Forgetting the reading makes the next update build again.
+                self._reading = None
+                raise
+            if reading is self._reading and overrides is self.overrides:
+                return
+
+    def _build(self, reading: "dict[str, int]", overrides: "dict[str, int]") -> Told:
+        values = dict(reading)
+        values.update(overrides)
+        status = BatteryStatus(*[values[name] for name in fields.NAMES])
+        replies = dict(self._constant_replies)
+        frame = encode(status)
+        for address in _ADDRESSES:
+            # The checksum does not cover the addresses, so one encoding serves both.
+            replies[reply_key(address, COMMAND_STATUS)] = frame[:3] + bytes((address,)) + frame[4:]
+        return Told(values, replies)

@@ -1,0 +1,110 @@
+"""The bike's UART: listens, and sends the responder's replies on time."""
+
+from . import clock
+from .frames import BYTE_US
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from machine import UART, Pin
+
+    from .responder import Responder
+    from .scheduler import Pause
+
+# A UART has a byte ready in the middle of its stop bit, before the request has really ended.
+_HALF_BIT_US = 52
+_DRIVER_LEAD_US = 20
+_POLL_US = 40
+_QUIET_MS = 3
+
+
+class Bus:
+    def __init__(
+        self, uart: "UART", de: "Pin | None", responder: "Responder", min_delay_us: int
+    ) -> None:
+        self._uart = uart
+        self._de = de
+        self._responder = responder
+        self._min_delay_us = min_delay_us + _HALF_BIT_US
+        # Whatever is read next arrived after this time, however long we were held up.
+        self.drained_ms = clock.ticks_ms()
+        self._heard_ms: int | None = None
+        self._heard_us = 0
+
+    def has_bytes(self, now_ms: int) -> bool:
+        if self._uart.any():
+            return True
+        self.drained_ms = now_ms
+        return False
+
+    def is_quiet(self, now_ms: int) -> bool:
+        """No frame is under way, so the next request cannot end for another 7 ms."""
+        if self._heard_ms is not None and not (
+            0 <= clock.ticks_diff(now_ms, self._heard_ms) < _QUIET_MS
+        ):
+            self._heard_ms = None
+        return self._heard_ms is None
+
+    async def run(self, pause: "Pause") -> None:
+        while True:
+            self._read()
+            # Staying with a request to its end gives the reply an exact start, at any tick rate.
+            missing = self._responder.missing_request_bytes()
+            if missing:
+                self._wait_for(missing)
+                self._read()
+            if self._responder.is_asked:
+                self._answer()
+            await pause(0)
+
+    def release(self) -> None:
+        if self._de:
+            self._de.value(0)
+
+    def _read(self) -> None:
+        now_ms = clock.ticks_ms()
+        # Asking for more than any() reports would block on rp2.
+        count = self._uart.any()
+        if count:
+            self._heard_us = clock.ticks_us()
+            self._heard_ms = now_ms
+            after_ms, self.drained_ms = self.drained_ms, now_ms
+            self._responder.receive(self._uart.read(count) or b"", after_ms, now_ms)
+
+    def _wait_for(self, count: int) -> None:
+        for _ in range((count + 2) * BYTE_US // _POLL_US):
+            if self._uart.any() >= count:
+                return
+            clock.sleep_us(_POLL_US)
+
+    def _answer(self) -> None:
+        heard_us = self._heard_us
+        _sleep_until(clock.ticks_add(heard_us, self._min_delay_us))
+        # If anyone has begun to talk meanwhile, this calls the reply off.
+        self._read()
+        if self._heard_us != heard_us:
+            _sleep_until(clock.ticks_add(self._heard_us, BYTE_US + _POLL_US))
+            self._read()
+        reply = self._responder.take_reply(clock.ticks_ms())
+        if reply:
+            self._send(reply)
+
+    def _send(self, frame: bytes) -> None:
+        try:
+            if self._de:
+                self._de.value(1)
+                clock.sleep_us(_DRIVER_LEAD_US)
+            # flush() has been reported to return early on ESP32, so count the time as well.
+            sent_us = clock.ticks_add(clock.ticks_us(), len(frame) * BYTE_US)
+            try:
+                self._uart.write(frame)
+            finally:
+                self._uart.flush()
+                _sleep_until(sent_us)
+        finally:
+            self.release()
+
+
+def _sleep_until(deadline_us: int) -> None:
+    wait_us = clock.ticks_diff(deadline_us, clock.ticks_us())
+    if wait_us > 0:
+        clock.sleep_us(wait_us)

@@ -1,0 +1,131 @@
+"""`bms`, the object at the REPL."""
+
+from . import __version__, fields, health
+from .codes import fault_names
+from .responder import COUNTERS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .app import App
+    from .storage import Settings
+
+_HELP = """\
+bms.set(soc=80, temp=20)  override the source, field by field
+bms.release("soc")        give fields back to the source; with no names, all
+bms.status()              what the bike is told, and how the bus is doing
+bms.report()              the same as a dict, for scripts
+bms.save()                keep the overrides over a power cut
+bms.stop(), bms.start()   stop answering, and go on again
+The fields:"""
+
+
+def _show_value(name: str, value: int) -> str:
+    if name == "charging":
+        return str(bool(value))
+    if name == "faults" and value:
+        return ", ".join(fault_names(value))
+    return f"{value}{fields.LIMITS[name][2]}"
+
+
+def _warn(values: "dict[str, int]") -> None:
+    for note in fields.consequences(values):
+        print("Note:", note)
+
+
+class Console:
+    def __init__(self, app: "App", settings: "Settings") -> None:
+        self._app = app
+        self._battery = app.emulator.battery
+        self._settings = settings
+
+    def __repr__(self) -> str:
+        return "<Soco BMS: try bms.status() or bms.help()>"
+
+    def __setattr__(self, name: str, value: object) -> None:
+        # `bms.soc = 80` would otherwise be accepted, and do nothing.
+        if not name.startswith("_"):
+            raise AttributeError(
+                "use bms.set(name=value); the names are " + ", ".join(fields.NAMES)
+            )
+        object.__setattr__(self, name, value)
+
+    def set(self, **values: object) -> None:
+        self._battery.set(values)
+        _warn({name: self._battery.overrides[name] for name in values})
+        if self._battery.told is None:
+            print("Note: the source gives no reading, so the bike is told nothing for now")
+
+    def release(self, *names: str) -> None:
+        self._battery.release(names or fields.NAMES)
+
+    def save(self) -> None:
+        overrides = self._battery.overrides
+        kept_path = self._settings.save(overrides)
+        if kept_path:
+            print("The unusable settings file is kept as", kept_path)
+        if overrides:
+            print("Saved:", ", ".join(name for name in fields.NAMES if name in overrides))
+        else:
+            print("Saved: no overrides, so every field follows the source")
+        _warn(overrides)
+
+    def stop(self) -> None:
+        self._app.stop()
+
+    def start(self) -> None:
+        if not self._app.is_running:
+            self._app.start()
+
+    def help(self) -> None:
+        print(_HELP)
+        for name in fields.NAMES:
+            print(f"  {name:<17} {fields.allowed(name)}")
+
+    def report(self) -> "dict[str, Any]":
+        app, emulator, told = self._app, self._app.emulator, self._battery.told
+        return {
+            "version": __version__,
+            "board": app.config["board"],
+            "running": app.is_running,
+            "uptime_s": emulator.events.uptime_s,
+            "bus": emulator.state,
+            "values": dict(told.values) if told else None,
+            "origins": {name: self._origin(name) for name in fields.NAMES},
+            "counters": dict(emulator.responder.counts),
+            "display": app.display.is_present if app.display else None,
+            "settings_problem": self._settings.problem,
+            "events": [tuple(event) for event in emulator.events.recent()],
+        }
+
+    def status(self) -> None:
+        report = self.report()
+        print("Soco BMS {version} on {board}, up {uptime_s} s".format(**report))
+        if report["running"]:
+            print("Bus:", health.EXPLANATIONS[report["bus"]])
+        else:
+            print("Bus: stopped; bms.start() goes on")
+        values = report["values"]
+        if values is None:
+            print("The bike is told nothing: the source gives no reading")
+        else:
+            print("The bike is told:")
+            for name in fields.NAMES:
+                shown, origin = _show_value(name, values[name]), report["origins"][name]
+                print(f"  {name:<17} {shown:<7} {origin}")
+            _warn(values)
+        print("Counters:", ", ".join(f"{name} {report['counters'][name]}" for name in COUNTERS))
+        print("Display:", {True: "found", False: "not found", None: "off"}[report["display"]])
+        if self._settings.problem:
+            print(f"Settings: {self._settings.path} is damaged or unusable, and was ignored:")
+            print(f"  {self._settings.problem}")
+        print("Recent events:" if report["events"] else "Recent events: none")
+        for uptime_s, text, times in report["events"]:
+            print(f"  {uptime_s:6d} s  {text}" + (f" ({times} times)" if times > 1 else ""))
+
+    def _origin(self, name: str) -> str:
+        override = self._battery.overrides.get(name)
+        if override is None:
+            return self._app.emulator.source.origin(name)
+        return "override, saved" if self._settings.values.get(name) == override else "override"

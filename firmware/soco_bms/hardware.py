@@ -1,0 +1,82 @@
+"""The only module that imports `machine`, and that knows how rp2 and esp32 differ."""
+
+import machine
+
+from .frames import BAUD_RATE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+# esp32 refuses a buffer that is not larger than its 128-byte FIFO.
+_RX_BUFFER_BYTES = 512
+_I2C_HZ = 100_000
+_I2C_TIMEOUT_US = 4000
+# rp2 allows 8388 ms at most. A soft reset does not stop the watchdog, and must fit in here.
+_WATCHDOG_MS = 8000
+_NEOPIXEL_TIMING_NS = (400, 850, 800, 450)
+_NEOPIXEL_GREEN = b"\x10\x00\x00"
+_NEOPIXEL_DARK = b"\x00\x00\x00"
+
+
+class Hardware:
+    def __init__(self, port: str) -> None:
+        self._is_rp2 = port == "rp2"
+
+    def output(self, pin: int, level: int) -> machine.Pin:
+        return machine.Pin(pin, machine.Pin.OUT, value=level)
+
+    def uart(self, config: "dict[str, Any]", baud_rate: int = BAUD_RATE) -> machine.UART:
+        if self._is_rp2:
+            # A transceiver's output floats while it sends, and rp2 pins idle with a pull-down.
+            machine.Pin(config["rx"], machine.Pin.IN, machine.Pin.PULL_UP)
+        return machine.UART(
+            config["uart"],
+            baudrate=baud_rate,
+            tx=machine.Pin(config["tx"]),
+            rx=machine.Pin(config["rx"]),
+            rxbuf=_RX_BUFFER_BYTES,
+            timeout=0,
+            timeout_char=0,
+        )
+
+    def adc(self, pin: int) -> "Callable[[], int]":
+        # Raw counts saturate at both ends of a 3.3 V knob on esp32; read_uv() reaches neither.
+        if self._is_rp2:
+            return machine.ADC(machine.Pin(pin)).read_u16
+        esp32_adc: Any = machine.ADC
+        read_u16: Callable[[], int] = esp32_adc(
+            machine.Pin(pin), atten=esp32_adc.ATTN_11DB
+        ).read_u16
+        return read_u16
+
+    def i2c(self, config: "dict[str, Any]") -> machine.I2C:
+        return machine.I2C(
+            config["i2c"],
+            sda=machine.Pin(config["sda"]),
+            scl=machine.Pin(config["scl"]),
+            freq=_I2C_HZ,
+            timeout=_I2C_TIMEOUT_US,
+        )
+
+    def led(self, config: "dict[str, Any]") -> "Callable[[bool], None]":
+        pin = self.output(config["pin"], 0)
+
+        def set_led(is_on: bool) -> None:
+            if config["type"] == "neopixel":
+                colour = _NEOPIXEL_GREEN if is_on else _NEOPIXEL_DARK
+                machine.bitstream(pin, 0, _NEOPIXEL_TIMING_NS, colour)
+            else:
+                pin.value(is_on)
+
+        return set_led
+
+    def timer(self, period_ms: int, callback: "Callable[[object], None]") -> machine.Timer:
+        # rp2 has only -1. esp32 has only 0 and up, and its UART driver may take 0.
+        timer = machine.Timer(-1 if self._is_rp2 else 1)
+        timer.init(mode=machine.Timer.PERIODIC, period=period_ms, callback=callback)
+        return timer
+
+    def watchdog(self) -> machine.WDT:
+        return machine.WDT(timeout=_WATCHDOG_MS)

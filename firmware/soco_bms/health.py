@@ -1,0 +1,72 @@
+"""The state of the bus in one word, from what was heard lately."""
+
+from . import clock
+
+ANSWERING = "answering"
+NO_READING = "no_reading"
+YIELDING = "yielding"
+NOT_POLLED = "not_polled"
+SWAPPED = "swapped"
+NOISY = "noisy"
+SILENT = "silent"
+
+EXPLANATIONS = {
+    ANSWERING: "the bike is polling, and we answer",
+    NO_READING: "the bike is polling, but the source gives no reading, so we stay silent",
+    YIELDING: "another battery is answering, so we stay silent",
+    NOT_POLLED: "the bike is talking, but not to the battery",
+    SWAPPED: "A and B are swapped: exchange the two bus wires",
+    NOISY: "bytes arrive, but no frames: check the wires and the ground",
+    SILENT: "nothing on the bus: is the bike on, and wired?",
+}
+
+# What C5 5C, the start of every request, becomes on an inverted line.
+SWAPPED_HEADER = b"\x1d\xd4"
+_SWAPPED_SIGHTINGS = 3
+_RECENT_MS = 2000
+
+
+class BusHealth:
+    def __init__(self) -> None:
+        self.is_yielding = False
+        self.polled_ms: int | None = None
+        self._frame_ms: int | None = None
+        self._noise_ms: int | None = None
+        self._swapped_ms: int | None = None
+        self._swapped_sightings = 0
+        self._last_noise_byte = b""
+
+    def note_frame(self, now_ms: int) -> None:
+        self._frame_ms = now_ms
+        self._swapped_sightings = 0
+
+    def note_noise(self, noise: bytes, now_ms: int) -> None:
+        self._noise_ms = now_ms
+        if SWAPPED_HEADER in self._last_noise_byte + noise:
+            self._swapped_ms = now_ms
+            self._swapped_sightings = min(self._swapped_sightings + 1, _SWAPPED_SIGHTINGS)
+        self._last_noise_byte = noise[-1:]
+
+    def assess(self, has_reading: bool, now_ms: int) -> str:
+        """Call often: it forgets old times, which would look new again once the ticks wrap."""
+        self.polled_ms = _if_recent(self.polled_ms, now_ms)
+        self._frame_ms = _if_recent(self._frame_ms, now_ms)
+        self._noise_ms = _if_recent(self._noise_ms, now_ms)
+        self._swapped_ms = _if_recent(self._swapped_ms, now_ms)
+        if self._swapped_ms is None:
+            self._swapped_sightings = 0
+        if self._swapped_sightings == _SWAPPED_SIGHTINGS:
+            return SWAPPED
+        if self.polled_ms is not None:
+            if self.is_yielding:
+                return YIELDING
+            return ANSWERING if has_reading else NO_READING
+        if self._frame_ms is not None:
+            return NOT_POLLED
+        return SILENT if self._noise_ms is None else NOISY
+
+
+def _if_recent(stamp_ms: "int | None", now_ms: int) -> "int | None":
+    if stamp_ms is None or abs(clock.ticks_diff(now_ms, stamp_ms)) > _RECENT_MS:
+        return None
+    return stamp_ms

@@ -1,0 +1,99 @@
+"""What the display and the LED show, and the tasks that keep them up to date."""
+
+from . import health
+from .lcd import Lcd
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Awaitable, Callable
+
+    from machine import I2C
+
+    from .emulator import Emulator
+    from .scheduler import Pause
+
+_STATE_LINES = {
+    health.NO_READING: "Bike not told",
+    health.YIELDING: "Other battery!",
+    health.NOT_POLLED: "Not polled",
+    health.SWAPPED: "Swap A and B!",
+    health.NOISY: "Noise on bus",
+    health.SILENT: "No bike",
+}
+_REFRESH_MS = 250
+# A display that lost power for a moment still acknowledges, but has forgotten its set-up.
+_REFRESHES_PER_RESET = 40
+_SEARCH_MS = 2000
+
+# Milliseconds on and off.
+_BLINK_WAITING = (100, 900)
+_BLINK_TROUBLE = (100, 100)
+_STEADY = (500, 0)
+
+
+def screen_lines(values: "dict[str, int] | None", state: str) -> "tuple[str, str]":
+    if values is None:
+        return "No reading", _STATE_LINES.get(state, "")
+    top = "{soc:3d}% {voltage:3d}V {current:4d}A".format(**values)
+    if state != health.ANSWERING:
+        return top, _STATE_LINES[state]
+    note = "Bike OK"
+    if values["charging"]:
+        note = "CHARGING"
+    elif values["faults"]:
+        note = "Fault {faults:02X}".format(**values)
+    return top, "{:<10}{:4d}C".format(note, values["temp"])
+
+
+class Display:
+    def __init__(
+        self,
+        i2c: "I2C",
+        addresses: "list[int]",
+        emulator: "Emulator",
+        free_time: "Callable[[Pause], Awaitable[None]]",
+    ) -> None:
+        self.is_present = False
+        self._lcds = [Lcd(i2c, address) for address in addresses]
+        self._emulator = emulator
+        self._free_time = free_time
+
+    async def run(self, pause: "Pause") -> None:
+        while True:
+            for lcd in self._lcds:
+                # A write to a stuck I2C bus can block for longer than a task's turn.
+                await self._free_time(pause)
+                try:
+                    await self._drive(lcd, pause)
+                except OSError:
+                    self._set_present(False)
+            await pause(_SEARCH_MS)
+
+    async def _drive(self, lcd: Lcd, pause: "Pause") -> None:
+        while True:
+            await lcd.reset(pause)
+            self._set_present(True)
+            for _ in range(_REFRESHES_PER_RESET):
+                await pause(_REFRESH_MS)
+                told = self._emulator.battery.told
+                lines = screen_lines(told.values if told else None, self._emulator.state)
+                await lcd.show(lines, pause)
+
+    def _set_present(self, is_present: bool) -> None:
+        if is_present != self.is_present:
+            self.is_present = is_present
+            self._emulator.events.add("display found" if is_present else "display lost")
+
+
+async def blink(set_led: "Callable[[bool], None]", emulator: "Emulator", pause: "Pause") -> None:
+    """Steady while answering, a flash each second while there is no bike, fast for trouble."""
+    while True:
+        if emulator.state == health.ANSWERING:
+            on_ms, off_ms = _STEADY
+        else:
+            on_ms, off_ms = _BLINK_WAITING if emulator.state == health.SILENT else _BLINK_TROUBLE
+        set_led(True)
+        await pause(on_ms)
+        if off_ms:
+            set_led(False)
+            await pause(off_ms)

@@ -1,0 +1,158 @@
+"""Decides what to answer, and when to say nothing. No I/O: bytes and times come as arguments."""
+
+from . import clock
+from .battery import Battery, reply_key
+from .frames import (
+    BAD_CHECKSUM,
+    BATTERY,
+    BATTERY_ALIAS,
+    FRAME,
+    REPLY,
+    REQUEST,
+    TERMINATOR,
+    FrameParser,
+)
+from .health import BusHealth
+from .messages import COMMAND_INFO, COMMAND_SERIAL, COMMAND_STATUS, unit_of
+
+# A reply must start within 93 ms to clear the next poll. A USB adapter can add 16 ms each way.
+REPLY_DEADLINE_MS = 50
+
+_REQUEST_BYTES = 8
+_REQUEST_STARTS = (REQUEST + bytes((BATTERY,)), REQUEST + bytes((BATTERY_ALIAS,)))
+_COMMANDS = (COMMAND_STATUS, COMMAND_INFO, COMMAND_SERIAL)
+_POLLS_LEFT_TO_OTHER_BATTERY = 2
+_SLOT_MS = 90
+_OVERLAPS_BEFORE_LISTENING = 3
+_REPLIES_BETWEEN_LISTENS = 80
+
+COUNTERS = (
+    "polls",
+    "replies",
+    "late",
+    "yielded",
+    "no_reading",
+    "unsupported",
+    "other_frames",
+    "other_battery",
+    "echoes",
+    "bad_checksums",
+    "noise_bytes",
+)
+
+
+class Responder:
+    """Call `receive` with what was heard; once `is_asked`, send whatever `take_reply` gives."""
+
+    def __init__(self, battery: Battery) -> None:
+        self.counts = {name: 0 for name in COUNTERS}
+        self.health = BusHealth()
+        self.is_asked = False
+        self._battery = battery
+        self._parser = FrameParser()
+        self._asked_key = 0
+        self._asked_after_ms = 0
+        self._bytes_since_request = 0
+        self._echo = b""
+        self._replied_ms: int | None = None
+        self._overlaps = 0
+        self._polls_to_yield = 0
+
+    def receive(self, data: bytes, after_ms: int, now_ms: int) -> None:
+        """`data` arrived at some time between `after_ms` and `now_ms`."""
+        has_frame = False
+        for kind, raw in self._parser.feed(data):
+            if kind == FRAME:
+                has_frame = True
+                self._drop_request()
+                self._take_frame(raw, after_ms, now_ms)
+                continue
+            if kind == BAD_CHECKSUM:
+                self.counts["bad_checksums"] += 1
+            else:
+                self.counts["noise_bytes"] += len(raw)
+            self.health.note_noise(raw, now_ms)
+            self._bytes_since_request += len(raw)
+        # One stray byte is only the glitch of the master letting go of the line.
+        if self._parser.pending or self._bytes_since_request > 1:
+            self._drop_request()
+        if not has_frame and data and data[-1] == TERMINATOR:
+            self._note_tail(now_ms)
+
+    def missing_request_bytes(self) -> int:
+        """How many bytes a request to the battery that is now on the wire has still to come."""
+        pending = self._parser.pending
+        start = pending.rfind(REQUEST)
+        if start < 0 or pending[start : start + 3] not in _REQUEST_STARTS:
+            return 0
+        return max(0, start + _REQUEST_BYTES - len(pending))
+
+    def take_reply(self, now_ms: int) -> "bytes | None":
+        if not self.is_asked:
+            return None
+        self.is_asked = False
+        if self._polls_to_yield:
+            self._polls_to_yield -= 1
+            self.counts["yielded"] += 1
+            return None
+        self.health.is_yielding = False
+        told = self._battery.told
+        if told is None:
+            self.counts["no_reading"] += 1
+            return None
+        if not 0 <= clock.ticks_diff(now_ms, self._asked_after_ms) <= REPLY_DEADLINE_MS:
+            self.counts["late"] += 1
+            return None
+        self.counts["replies"] += 1
+        # The last reply had no tail after it, or a rest from listening is running out.
+        if self._overlaps < 0:
+            self._overlaps += 1
+        elif self._replied_ms is not None:
+            self._overlaps = 0
+        self._replied_ms = now_ms
+        self._echo = told.replies[self._asked_key]
+        return self._echo
+
+    def _drop_request(self) -> None:
+        """Somebody else has the line, so the moment to answer is past."""
+        if self.is_asked:
+            self.is_asked = False
+            self.counts["yielded" if self._polls_to_yield else "late"] += 1
+
+    def _take_frame(self, frame: bytes, after_ms: int, now_ms: int) -> None:
+        if frame == self._echo:
+            self._echo = b""
+            self.counts["echoes"] += 1
+            return
+        self.health.note_frame(now_ms)
+        if unit_of(frame) != BATTERY:
+            self.counts["other_frames"] += 1
+        elif frame[0] == REPLY[0]:
+            self.counts["other_battery"] += 1
+            self._polls_to_yield = _POLLS_LEFT_TO_OTHER_BATTERY
+            self.health.is_yielding = True
+        elif len(frame) == _REQUEST_BYTES and frame[5] in _COMMANDS:
+            self.counts["polls"] += 1
+            self.health.polled_ms = now_ms
+            self.is_asked = True
+            self._asked_key = reply_key(frame[2], frame[5])
+            self._asked_after_ms = after_ms
+            self._bytes_since_request = 0
+            self._echo = b""
+        else:
+            self.counts["unsupported"] += 1
+
+    def _note_tail(self, now_ms: int) -> None:
+        """A slower battery talks over us, and all that we hear of it is the end of its frame.
+
+        If that keeps happening, leave one poll unanswered to hear it whole. It may be mere noise,
+        so do not try again for half a minute.
+        """
+        if self._replied_ms is None or self._overlaps < 0:
+            return
+        if 0 <= clock.ticks_diff(now_ms, self._replied_ms) <= _SLOT_MS:
+            self._replied_ms = None
+            self._overlaps += 1
+            if self._overlaps == _OVERLAPS_BEFORE_LISTENING:
+                self._overlaps = -_REPLIES_BETWEEN_LISTENS
+                self._polls_to_yield = max(1, self._polls_to_yield)

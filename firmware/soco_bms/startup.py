@@ -1,0 +1,57 @@
+"""What boot.py calls. It must return soon, and never raise: USB only starts after it."""
+
+from . import __version__, storage
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .console import Console
+
+# The timer lives as long as this does, whatever the owner does to the name `bms`.
+_started: "list[Console]" = []
+
+
+class NotRunning:
+    """Stands in for `bms`, to say why there is no emulator."""
+
+    def __init__(self, reason: str) -> None:
+        self._reason = reason
+
+    def __repr__(self) -> str:
+        return "Soco BMS is not running: " + self._reason
+
+    def __getattr__(self, name: str) -> None:
+        raise AttributeError(repr(self))
+
+    def status(self) -> None:
+        print(repr(self))
+
+    help = status
+
+    def report(self) -> "dict[str, Any]":
+        return {"version": __version__, "running": False, "reason": self._reason}
+
+
+def start(root: str = "/") -> "Console | NotRunning":
+    while _started:
+        _started.pop().stop()
+    try:
+        if storage.exists(root + storage.OFF_FILE):
+            return NotRunning(f"remove the file {storage.OFF_FILE} and reset to start it")
+        try:
+            config = storage.load_config(root)
+        except (OSError, ValueError) as error:
+            # Guessed pins could jam the bus, and a guessed source would invent a reading.
+            return NotRunning(f"cannot use {storage.CONFIG_FILE} ({error}); install again")
+        from .app import App
+        from .console import Console
+
+        app = App(config)
+        settings = storage.Settings(root)
+        app.emulator.battery.set(settings.values)
+        app.start()
+        _started.append(Console(app, settings))
+        return _started[0]
+    except Exception as error:
+        return NotRunning(f"{type(error).__name__}: {error}")

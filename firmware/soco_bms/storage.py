@@ -1,0 +1,85 @@
+"""The board's files. Never call this from a task: a tick can land inside a flash operation."""
+
+import errno
+import json
+import os
+
+from . import fields
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+CONFIG_FILE = "soco_config.json"
+CONFIG_FORMAT = 1
+SETTINGS_FILE = "soco_settings.json"
+SETTINGS_FORMAT = 1
+OFF_FILE = "soco_off"
+
+_MAX_CONFIG_BYTES = 8192
+_MAX_SETTINGS_BYTES = 900
+
+
+def exists(path: str) -> bool:
+    try:
+        os.stat(path)
+    except OSError as error:
+        if error.errno == errno.ENOENT:
+            return False
+        raise
+    return True
+
+
+def _load(path: str, known_format: int, max_bytes: int) -> "dict[str, Any]":
+    with open(path, "rb") as file:
+        data = file.read(max_bytes + 1)
+    if len(data) > max_bytes:
+        raise ValueError(f"larger than {max_bytes} bytes")
+    if data.startswith(b"\xef\xbb\xbf"):
+        data = data[3:]
+    document = json.loads(data.decode())
+    # MicroPython's json accepts an object that is never closed.
+    is_closed = data.count(b"{") and data.rstrip().endswith(b"}")
+    if not is_closed or not isinstance(document, dict) or "format" not in document:
+        raise ValueError("not one of our files, or cut short")
+    if document["format"] != known_format:
+        raise ValueError("format {} is unknown to this firmware".format(document["format"]))
+    return document
+
+
+def load_config(root: str) -> "dict[str, Any]":
+    return _load(root + CONFIG_FILE, CONFIG_FORMAT, _MAX_CONFIG_BYTES)
+
+
+class Settings:
+    """The overrides that `bms.save()` keeps. `problem` says why the file could not be used."""
+
+    def __init__(self, root: str) -> None:
+        self.path = root + SETTINGS_FILE
+        self.values: dict[str, int] = {}
+        self.problem: str | None = None
+        try:
+            if exists(self.path):
+                values = _load(self.path, SETTINGS_FORMAT, _MAX_SETTINGS_BYTES).get("values")
+                if not isinstance(values, dict):
+                    raise ValueError("it holds no values")
+                self.values = fields.check_values(values)
+        except Exception as error:
+            # Whatever is in that file, the boot goes on.
+            self.problem = str(error) or type(error).__name__
+
+    def save(self, values: "dict[str, int]") -> "str | None":
+        """Write atomically. An unusable file is moved aside first; returns its new path."""
+        kept_path = None
+        if self.problem and exists(self.path):
+            number = 1
+            while exists(f"{self.path}.bad{number}"):
+                number += 1
+            kept_path = f"{self.path}.bad{number}"
+            os.rename(self.path, kept_path)
+        with open(self.path + ".new", "w") as file:
+            file.write(json.dumps({"format": SETTINGS_FORMAT, "values": values}))
+        # littlefs replaces the target in one step.
+        os.rename(self.path + ".new", self.path)
+        self.values, self.problem = values, None
+        return kept_path
