@@ -1,0 +1,31 @@
+"""`--set NAME=VALUE`, with the names and units of `bms.set()`."""
+
+from soco_bms import fields
+
+_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+def parse_assignments(assignments: list[str]) -> dict[str, float]:
+    """Checked, but not rounded. Raises ValueError with what is allowed."""
+    values = {}
+    for assignment in assignments:
+        name, equals, text = (part.strip() for part in assignment.partition("="))
+        if not equals:
+            raise ValueError(f"{assignment!r} should be NAME=VALUE, such as soc=80")
+        value = _parse_value(name, text)
+        whole = fields.check_value(name, value)
+        values[name] = value if isinstance(value, float) else whole
+    return values
+
+
+def _parse_value(name: str, text: str) -> object:
+    if text.lower() in _TRUTH:
+        return _TRUTH[text.lower()]
+    try:
+        return int(text, 16 if text.lower().startswith("0x") else 10)
+    except ValueError:
+        pass
+    try:
+        return float(text)
+    except ValueError:
+        return text.split(",") if name == "faults" else text

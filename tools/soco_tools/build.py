@@ -1,0 +1,67 @@
+"""The board's filesystem: as files in memory, and as a folder."""
+
+import json
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import mpy_cross
+
+from soco_bms.storage import CONFIG_FILE
+
+from .errors import UserError
+from .resources import BOOT_FILE, PACKAGE_DIR
+
+PACKAGE_PATH = "lib/soco_bms"
+# The owner's own text goes along, so that a later install can use it again.
+CONFIG_TEXT_FILE = "soco_config_source.txt"
+MPY_VERSION = 6
+
+Files = dict[str, bytes]
+
+
+def board_files(config: dict[str, Any], config_text: str, is_compiled: bool = True) -> Files:
+    """Compiled, the firmware starts several times sooner than from its source."""
+    files = {
+        "boot.py": BOOT_FILE.read_bytes(),
+        CONFIG_FILE: json.dumps(config).encode(),
+        CONFIG_TEXT_FILE: config_text.encode(),
+    }
+    for source in sorted(PACKAGE_DIR.rglob("*.py")):
+        name = source.relative_to(PACKAGE_DIR).with_suffix("").as_posix()
+        if is_compiled:
+            files[f"{PACKAGE_PATH}/{name}.mpy"] = _compile(source, f"soco_bms/{name}.py")
+        else:
+            files[f"{PACKAGE_PATH}/{name}.py"] = source.read_bytes()
+    return files
+
+
+def _compile(source: Path, name_in_tracebacks: str) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        target = Path(folder) / "module.mpy"
+        process = mpy_cross.run(
+            "-s", name_in_tracebacks, "-o", str(target), str(source), stderr=subprocess.PIPE
+        )
+        complaint = process.communicate()[1].decode(errors="replace")
+        if process.returncode:
+            raise UserError(f"mpy-cross could not compile {source}: {complaint}")
+        return target.read_bytes()
+
+
+def write_folder(files: Files, folder: Path) -> None:
+    """Into a new or empty folder, or over an earlier build, whose other files stay."""
+    if (folder / CONFIG_FILE).is_file():
+        shutil.rmtree(folder / PACKAGE_PATH, ignore_errors=True)
+    elif folder.is_file():
+        raise UserError(f"{folder} is a file; --out needs a folder, unless --base is given")
+    else:
+        for name in ("boot.py", PACKAGE_PATH):
+            if (folder / name).exists():
+                raise UserError(
+                    f"{folder / name} is not from an earlier build; choose another --out"
+                )
+    for name, data in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)

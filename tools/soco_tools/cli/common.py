@@ -1,0 +1,43 @@
+"""Options and habits that the commands share."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..assignments import parse_assignments
+from ..errors import printable
+
+PortOption = Annotated[
+    str, typer.Option("--port", metavar="PORT", help="Serial port, such as /dev/ttyUSB0 or COM3.")
+]
+ConfigOption = Annotated[
+    Path | None, typer.Option("--config", metavar="FILE", help="Configuration, in TOML.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="A value, as in bms.set(). May be repeated."),
+]
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def examples(*lines: str) -> str:
+    # \b keeps the help formatter from joining the lines.
+    return "\b\nExamples:\n" + "\n".join(f"  soco-bms {line}" for line in lines)
+
+
+def checked_assignments(assignments: list[str] | None) -> dict[str, float]:
+    try:
+        return parse_assignments(assignments or [])
+    except ValueError as error:
+        raise typer.BadParameter(printable(str(error)), param_hint="--set") from None
+
+
+def positive(value: float | None) -> float | None:
+    if value is not None and not 0 < value < float("inf"):
+        raise typer.BadParameter("must be a number above 0")
+    return value

@@ -1,0 +1,83 @@
+"""The commands that run the emulator, or put it on a board."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..resources import board_names
+from .common import (
+    ConfigOption,
+    PortOption,
+    SetOption,
+    checked_assignments,
+    examples,
+    positive,
+    say,
+)
+
+commands = typer.Typer()
+
+BoardOption = Annotated[
+    str, typer.Option("--board", metavar="NAME", help=f"One of {', '.join(board_names())}.")
+]
+
+
+@commands.command(epilog=examples("demo", "demo --seconds 5"))
+def demo(
+    seconds: Annotated[
+        float | None, typer.Option(metavar="N", help="End after this long.", callback=positive)
+    ] = None,
+) -> None:
+    """Watch the firmware answer a simulated bike. Needs no hardware."""
+    from ..demo.run import run_demo
+
+    run_demo(seconds)
+
+
+@commands.command(epilog=examples("emulate --port /dev/ttyUSB0 --set voltage=66 --set soc=77"))
+def emulate(port: PortOption, config: ConfigOption = None, assignments: SetOption = None) -> None:
+    """Be the battery, through a USB-RS485 adapter."""
+    from ..config.load import load_config
+    from ..emulate import emulate
+
+    overrides = checked_assignments(assignments)
+    with suppress(KeyboardInterrupt):
+        emulate(port, load_config(config), overrides, say)
+
+
+@commands.command(epilog=examples("build --board pico --out build/pico"))
+def build(
+    board: BoardOption,
+    out: Annotated[Path, typer.Option(metavar="PATH", help="The folder to write.")],
+    config: ConfigOption = None,
+) -> None:
+    """Write the board's files into a folder."""
+    from ..build import board_files, write_folder
+    from ..config.load import parse_config, read_config_text
+    from ..config.resolve import board_config, cautions
+
+    text = read_config_text(config)
+    parsed = parse_config(text, config)
+    files = board_files(board_config(board, parsed), text)
+    write_folder(files, out)
+    for note in cautions(parsed):
+        say(f"Note: {note}")
+    print(f"Wrote {out}")
+
+
+@commands.command(
+    epilog=examples("install --board pico", "install --board esp32 --config bike.toml --port COM3")
+)
+def install(
+    board: BoardOption,
+    config: ConfigOption = None,
+    port: Annotated[
+        str | None, typer.Option(metavar="PORT", help="The board's port, if there are several.")
+    ] = None,
+) -> None:
+    """Put the firmware on a board that runs MicroPython 1.24 or newer."""
+    from ..install import install
+
+    install(board, config, port, say)

@@ -1,0 +1,134 @@
+"""The tables and keys of a configuration file and of a board profile."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from soco_bms import fields
+from soco_bms.messages import SERIAL_LENGTH
+
+Pin = Annotated[int, Field(ge=0, le=63)]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+
+class Source(Table):
+    type: Literal["knobs", "fixed"] = "knobs"
+    hold_s: float = Field(default=10, ge=1, le=3600)
+
+
+class Pack(Table):
+    cells: int = Field(default=17, ge=4, le=32)
+    capacity_ah: float = Field(default=30, ge=1, le=500)
+    chemistry: Literal["nmc", "lfp"] = "nmc"
+    rest_curve_mv: list[Annotated[int, Field(ge=1500, le=4500)]] | None = None
+    serial: str = "SOCO-BMS-EMU-001"
+
+    @field_validator("rest_curve_mv")
+    @classmethod
+    def _check_curve(cls, curve_mv: list[int]) -> list[int]:
+        if not 2 <= len(curve_mv) <= 101:
+            raise ValueError("needs 2 to 101 points")
+        if curve_mv[0] == curve_mv[-1] or any(low > high for low, high in pairwise(curve_mv)):
+            raise ValueError("must rise from 0 % to 100 %")
+        return curve_mv
+
+    @field_validator("serial")
+    @classmethod
+    def _check_serial(cls, serial: str) -> str:
+        if not (0 < len(serial) <= SERIAL_LENGTH and serial.isascii() and serial.isprintable()):
+            raise ValueError(f"must be 1 to {SERIAL_LENGTH} ASCII characters")
+        return serial
+
+
+def _check_each_field(table: dict[str, Any], extra_keys: tuple[str, ...] = ()) -> None:
+    for name in table:
+        if name not in fields.NAMES + extra_keys:
+            raise UnknownKeyError(name, fields.NAMES + extra_keys)
+
+
+class UnknownKeyError(ValueError):
+    def __init__(self, key: str, known: tuple[str, ...]) -> None:
+        super().__init__(key)
+        self.key, self.known = key, known
+
+
+def _check_values(table: dict[str, Any]) -> dict[str, int]:
+    _check_each_field(table)
+    return fields.check_values(table)
+
+
+class Knob(Table):
+    """`pin`, and `name = [first, last]` for each field that it drives."""
+
+    model_config = ConfigDict(extra="allow")
+    pin: Pin | None = None
+
+    @model_validator(mode="after")
+    def _check_ranges(self) -> Self:
+        if not self.ranges:
+            raise ValueError("drives nothing; add a line such as soc = [0, 100]")
+        return self
+
+    @property
+    def ranges(self) -> dict[str, list[int]]:
+        table = self.model_extra or {}
+        _check_each_field(table, ("pin",))
+        for name, ends in table.items():
+            if not isinstance(ends, list) or len(ends) != 2:
+                raise ValueError(
+                    f"{name} needs the values at the knob's two ends, as [first, last]"
+                )
+        return {name: [fields.check_value(name, end) for end in table[name]] for name in table}
+
+
+class Bus(Table):
+    uart: int | None = None
+    tx: Pin | None = None
+    rx: Pin | None = None
+    de: Pin | Literal["auto"] | None = None
+    min_delay_ms: float = Field(default=1.0, ge=0.7, le=30)
+
+
+class Display(Table):
+    enabled: bool = True
+    sda: Pin | None = None
+    scl: Pin | None = None
+    address: int | None = Field(default=None, ge=0x08, le=0x77)
+
+
+class Led(Table):
+    enabled: bool = True
+    pin: Pin | None = None
+    type: Literal["plain", "neopixel"] = "plain"
+
+
+class Watchdog(Table):
+    enabled: bool = False
+
+
+class Wiring(Table):
+    """The tables that a profile fills in and a configuration may override."""
+
+    bus: Bus = Bus()
+    display: Display = Display()
+    led: Led = Led()
+
+
+class Config(Wiring):
+    source: Source = Source()
+    pack: Pack = Pack()
+    values: Annotated[dict[str, Any], AfterValidator(_check_values)] = {}
+    knob: list[Knob] = []
+    watchdog: Watchdog = Watchdog()
+
+
+class Profile(Wiring):
+    title: str
+    chip: Literal["rp2040", "esp32", "esp32s3"]
+    knob_pins: list[Pin]
+    hold_high: list[Pin] = []
+    reserved_pins: list[Pin] = []

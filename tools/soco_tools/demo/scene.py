@@ -1,0 +1,50 @@
+"""The things on the demo's table, and what can be done to them."""
+
+import contextlib
+import io
+import json
+from pathlib import Path
+
+from soco_bms import codes
+from soco_bms.storage import CONFIG_FILE
+
+from ..config.resolve import board_config
+from ..config.schema import Config
+from ..sim.bike import Bike
+from ..sim.board import VirtualBoard
+from ..sim.lcd import LcdModel
+
+
+class Scene:
+    def __init__(self, flash: Path) -> None:
+        config = board_config("pico", Config())
+        (flash / CONFIG_FILE).write_text(json.dumps(config))
+        self._knob_pin = config["source"]["knobs"][0]["pin"]
+        self.board = VirtualBoard("rp2040", config["bus"]["uart"])
+        self.board.lcd = self.lcd = LcdModel()
+        self.knob_pct = 0
+        self.turn_knob(76)
+        self.bms = self.board.boot(str(flash))
+        self.bike = Bike(self.board)
+        self.repl_lines: list[str] = []
+
+    def turn_knob(self, step_pct: int) -> None:
+        self.knob_pct = min(max(self.knob_pct + step_pct, 0), 100)
+        self.board.turn(self._knob_pin, self.knob_pct / 100)
+
+    def toggle_plug(self) -> None:
+        self.bike.is_battery_plugged = not self.bike.is_battery_plugged
+
+    def toggle_override(self, name: str, value: object) -> None:
+        with contextlib.redirect_stdout(io.StringIO()) as printed:
+            if self.bms.report()["origins"][name] == "override":
+                typed = f'bms.release("{name}")'
+                self.bms.release(name)
+            else:
+                typed = f"bms.set({name}={value})"
+                self.bms.set(**{name: value})
+        self.repl_lines = [f">>> {typed}", *printed.getvalue().splitlines()]
+
+    def warnings(self) -> list[str]:
+        shown = [f"error {code}: {codes.ERROR_NAMES[code]}" for code in self.bike.error_codes()]
+        return shown + ["charging: the motor will not start"] * self.bike.is_charging()

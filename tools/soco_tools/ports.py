@@ -1,0 +1,85 @@
+"""Serial ports, with errors that say what to do."""
+
+import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import serial
+from serial.tools import list_ports
+
+from .errors import UserError
+
+# How long a read waits for a first byte, and so how stale a loop's idea of the time can be.
+READ_TIMEOUT_S = 0.005
+_WRITE_TIMEOUT_S = 2
+
+
+def usb_ports() -> list[tuple[str, int]]:
+    """Each USB serial port with its vendor's id."""
+    return [(port.device, port.vid) for port in sorted(list_ports.comports()) if port.vid]
+
+
+def _advice(name: str, error: Exception) -> str:
+    number, text = getattr(error, "errno", None), str(error)
+    # Windows gives no errno, and reports a port in use as a PermissionError.
+    if number in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:
+        return f"{name} is in use: close the other program (a terminal, Thonny, mpremote)"
+    if number in (errno.EACCES, errno.EPERM):
+        return (
+            f"no permission to open {name}: add yourself to its group "
+            "(sudo usermod -aG dialout $USER) and log in again"
+        )
+    if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in text:
+        found = ", ".join(device for device, _ in usb_ports()) or "none"
+        return f"{name} not found: plug it in, or check --port (USB serial ports here: {found})"
+    return f"{name} cannot be used as a serial port: check --port ({text})"
+
+
+class Port:
+    def __init__(self, name: str, baud_rate: int) -> None:
+        self.name = name
+        try:
+            self._serial = serial.Serial(
+                name,
+                baud_rate,
+                timeout=READ_TIMEOUT_S,
+                write_timeout=_WRITE_TIMEOUT_S,
+                exclusive=True,
+            )
+        except (OSError, ValueError) as error:
+            raise UserError(_advice(name, error)) from None
+
+    def __enter__(self) -> "Port":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._serial.close()
+
+    def read(self) -> bytes:
+        """What has arrived, waiting a moment if nothing has."""
+        with self._watching():
+            first = self._serial.read(1)
+        try:
+            return first + self.read_waiting()
+        except UserError:
+            # The byte in hand must not be lost. The next call meets the same failure.
+            if first:
+                return first
+            raise
+
+    def read_waiting(self) -> bytes:
+        with self._watching():
+            return self._serial.read(self._serial.in_waiting)
+
+    def write(self, data: bytes) -> None:
+        with self._watching():
+            self._serial.write(data)
+
+    @contextmanager
+    def _watching(self) -> Iterator[None]:
+        try:
+            yield
+        except serial.SerialTimeoutException:
+            raise UserError(f"{self.name} takes no more data: plug it in again") from None
+        except OSError:
+            raise UserError(f"{self.name} went away: is it still plugged in?") from None

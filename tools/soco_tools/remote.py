@@ -1,0 +1,72 @@
+"""A MicroPython board, reached through mpremote."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+from .errors import UserError
+from .ports import Port, usb_ports
+
+_REPL_BAUD_RATE = 115200
+# Raspberry Pi, Espressif and MicroPython itself. Other ESP32 boards show their bridge chip's id.
+_NATIVE_USB_VENDORS = (0x2E8A, 0x303A, 0xF055)
+_RESULT_MARK = "soco-bms result:"
+
+
+class NoAnswerError(UserError):
+    pass
+
+
+def find_port() -> str:
+    """Never guesses between several: a probe would type into a USB-RS485 adapter's bus."""
+    ports = usb_ports()
+    likely = [name for name, vendor in ports if vendor in _NATIVE_USB_VENDORS]
+    candidates = likely or [name for name, _ in ports]
+    if not candidates:
+        raise UserError(
+            "no board found: plug it in with a data cable, and flash MicroPython from "
+            "micropython.org first"
+        )
+    if len(candidates) > 1:
+        raise UserError(f"several ports could be the board ({', '.join(candidates)}): give --port")
+    return candidates[0]
+
+
+class Remote:
+    """Uses `resume` throughout, so a running emulator goes on answering the bike."""
+
+    def __init__(self, port_name: str) -> None:
+        self.port_name = port_name
+
+    def check_port(self) -> None:
+        """mpremote words every reason for not opening a port alike."""
+        with Port(self.port_name, _REPL_BAUD_RATE):
+            pass
+
+    def run(self, *words: str, timeout_s: float, folder: Path | None = None) -> str:
+        command = [sys.executable, "-m", "mpremote", "connect", f"port:{self.port_name}", "resume"]
+        try:
+            result = subprocess.run(
+                [*command, *words],
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                timeout=timeout_s,
+                cwd=folder,
+            )
+        except subprocess.TimeoutExpired:
+            raise NoAnswerError(f"no answer on {self.port_name} in {timeout_s:.0f} s") from None
+        output = (result.stdout + result.stderr).decode(errors="replace").strip()
+        if result.returncode:
+            raise NoAnswerError(output.splitlines()[-1] if output else "mpremote failed")
+        return output
+
+    def evaluate(self, code: str, expression: str, timeout_s: float) -> Any:
+        """Run `code` on the board, and return the literal value of `expression`."""
+        script = f"{code}\nprint({_RESULT_MARK!r}, repr({expression}))"
+        output = self.run("exec", script, timeout_s=timeout_s)
+        try:
+            return ast.literal_eval(output.rpartition(_RESULT_MARK)[2].strip())
+        except (ValueError, SyntaxError):
+            raise NoAnswerError(f"unexpected answer {output[-80:]!r}") from None

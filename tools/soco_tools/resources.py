@@ -1,0 +1,16 @@
+"""Where the firmware and the board files are: inside the wheel, or else in the checkout."""
+
+from pathlib import Path
+
+import soco_bms
+
+_HERE = Path(__file__).resolve().parent
+_ROOT = _HERE / "data" if (_HERE / "data").is_dir() else _HERE.parents[1]
+
+BOARDS_DIR = _ROOT / "boards"
+BOOT_FILE = _ROOT / "firmware" / "boot.py"
+PACKAGE_DIR = Path(soco_bms.__file__).resolve().parent
+
+
+def board_names() -> list[str]:
+    return sorted(path.stem for path in BOARDS_DIR.glob("*.toml"))

@@ -1,0 +1,1 @@
+"""A bike, a display and a board in simulated time. All of it runs on MicroPython too."""

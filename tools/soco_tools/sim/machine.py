@@ -1,0 +1,164 @@
+"""Stands in for MicroPython's `machine`, and refuses what the real ports refuse.
+
+The rules are those of ports/rp2 and ports/esp32 from 1.24 to 1.28, the strictest of each.
+"""
+
+import errno
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from .board import VirtualBoard
+
+# Set by the VirtualBoard that puts this module in place.
+board: "VirtualBoard" = None  # type: ignore[assignment]
+
+_PINS = {
+    "rp2040": list(range(30)),
+    "esp32": [pin for pin in range(40) if pin not in (20, 24, 28, 29, 30, 31)],
+    "esp32s3": list(range(22)) + list(range(33, 49)),
+}
+# ADC1 only: ADC2 opens, but can give false readings without an error.
+_ADC_PINS = {"rp2040": range(26, 30), "esp32": range(32, 40), "esp32s3": range(1, 11)}
+_RP2_TX_PINS = ((0, 12, 16, 28), (4, 8, 20, 24))
+_ESP32_FIFO_BYTES = 128
+
+
+def _require(condition: object, complaint: str) -> None:
+    if not condition:
+        raise ValueError(complaint)
+
+
+def _is_rp2() -> bool:
+    return board.chip == "rp2040"
+
+
+class Pin:
+    IN, OUT, PULL_UP = 0, 1, 1
+
+    def __init__(self, number: int, mode: int = -1, pull: int = -1, *, value: int = -1) -> None:
+        _require(number in _PINS[board.chip], "invalid pin")
+        self.number = number
+        if mode == Pin.OUT:
+            self.require_output()
+            self.value(value)
+
+    def require_output(self) -> None:
+        _require(board.chip != "esp32" or self.number < 34, "pin can only be input")
+
+    def value(self, level: int) -> None:
+        board.set_pin(self.number, bool(level))
+
+
+class UART:
+    def __init__(
+        self,
+        number: int,
+        baudrate: int,
+        *,
+        tx: Pin,
+        rx: Pin,
+        rxbuf: int = 256,
+        timeout: int = 0,
+        timeout_char: int = 0,
+    ) -> None:
+        if _is_rp2():
+            _require(number in (0, 1), "UART does not exist")
+            _require(tx.number in _RP2_TX_PINS[number], "bad TX pin")
+            _require(rx.number - 1 in _RP2_TX_PINS[number], "bad RX pin")
+        else:
+            _require(number in (1, 2), "UART 0 is the REPL")
+            tx.require_output()
+            if rxbuf <= _ESP32_FIFO_BYTES:
+                raise OSError(errno.EINVAL)
+        _require(timeout == timeout_char == 0, "a read that waits would hold up the tick")
+        self._line = board.open_line(number, baudrate, rxbuf)
+
+    def any(self) -> int:
+        return len(self._line.received)
+
+    def read(self, count: int) -> "bytes | None":
+        _require(count <= self.any(), "reading more than any() blocks on rp2")
+        data, self._line.received = self._line.received[:count], self._line.received[count:]
+        return data or None
+
+    def write(self, data: bytes) -> int:
+        self._line.transmit(bytes(data))
+        return len(data)
+
+    def flush(self) -> None:
+        # esp32 has been reported to return before the last byte is out.
+        early_us = 0 if _is_rp2() else self._line.byte_us
+        board.sleep_us(int(self._line.busy_until_us - early_us - board.now_us) + 1)
+
+
+class ADC:
+    ATTN_11DB = 3
+
+    def __init__(self, pin: Pin, atten: "int | None" = None) -> None:
+        _require(pin.number in _ADC_PINS[board.chip], "pin has no usable ADC")
+        if _is_rp2() and atten is not None:
+            raise TypeError("function doesn't take keyword arguments")
+        self._pin = pin.number
+
+    def read_u16(self) -> int:
+        volts = board.read_volts(self._pin)
+        # The esp32 reads nothing below 0.1 V, and saturates before 3.3 V.
+        share = volts / 3.3 if _is_rp2() else (volts - 0.1) / 3.05
+        counts = min(max(round(share * 4095), 0), 4095)
+        return counts << 4 | counts >> 8
+
+
+class I2C:
+    def __init__(self, number: int, *, sda: Pin, scl: Pin, freq: int, timeout: int) -> None:
+        _require(number in (0, 1), "I2C does not exist")
+        sda.require_output()
+        scl.require_output()
+        if _is_rp2():
+            _require(sda.number % 4 == 2 * number, "bad SDA pin")
+            _require(scl.number % 4 == 2 * number + 1, "bad SCL pin")
+        self._byte_us = 9_000_000 // freq
+        self._timeout_us = timeout
+
+    def writeto(self, address: int, data: bytes) -> int:
+        lcd, duration_us = board.lcd, (len(data) + 1) * self._byte_us
+        is_there = lcd is not None and lcd.is_plugged and lcd.address == address
+        # On rp2 the timeout covers the whole transfer.
+        if lcd is None or not is_there or duration_us > self._timeout_us:
+            board.sleep_us(self._timeout_us)
+            raise OSError(errno.ETIMEDOUT)
+        board.sleep_us(duration_us)
+        for levels in data:
+            lcd.write(levels)
+        return len(data)
+
+
+class Timer:
+    PERIODIC = 1
+
+    def __init__(self, number: int) -> None:
+        # Timer 0 exists on esp32, but UART.irq takes it.
+        _require(number == -1 if _is_rp2() else 1 <= number <= 3, "invalid Timer number")
+
+    def init(self, *, mode: int, period: int, callback: "Callable[[object], None]") -> None:
+        _require(mode == Timer.PERIODIC, "only periodic timers are modelled")
+        board.set_timer(period * 1000, lambda: callback(self))
+
+    def deinit(self) -> None:
+        board.set_timer(0, None)
+
+
+class WDT:
+    def __init__(self, *, timeout: int) -> None:
+        _require(not _is_rp2() or timeout <= 8388, "timeout exceeds 8388")
+        self._timeout_ms = timeout
+        self.feed()
+
+    def feed(self) -> None:
+        board.watchdog_due_ms = board.now_ms + self._timeout_ms
+
+
+def bitstream(pin: Pin, encoding: int, timing_ns: "tuple[int, ...]", data: bytes) -> None:
+    _require(encoding == 0 and len(timing_ns) == 4 and len(data) == 3, "not one WS2812 pixel")
+    pin.value(any(data))

@@ -1,0 +1,38 @@
+"""Text as editors and spreadsheets save it."""
+
+import codecs
+from pathlib import Path
+
+from .errors import UserError
+
+# UTF-32 comes first, since its little-endian mark starts like UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def detect_encoding(head: bytes) -> str:
+    """By the byte-order mark, or else by the zero bytes that UTF-16 gives to Latin letters."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0:512:2], head[1:512:2]
+    if odd.count(0) > 0.8 * len(odd) and not even.count(0):
+        return "utf-16-le"
+    if even.count(0) > 0.8 * len(even) and not odd.count(0):
+        return "utf-16-be"
+    return "utf-8"
+
+
+def read_text(path: Path, max_bytes: int) -> str:
+    """With Unix line ends. An old code page costs only its accents, which become U+FFFD."""
+    with path.open("rb") as file:
+        data = file.read(max_bytes + 1)
+    if len(data) > max_bytes:
+        raise UserError(f"{path} is larger than the limit of {max_bytes // 1024} KB")
+    text = data.decode(detect_encoding(data), errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
