@@ -1,4 +1,14 @@
 # Soco BMS starts here and not in main.py, which mpremote's soft reset skips.
-from soco_bms.startup import start
+import sys
 
-bms = start()
+import soco_bms  # noqa: F401
+
+# Every import of a built-in module would first search the flash for a file of that name.
+_path = sys.path[:]
+sys.path[:] = [".frozen"]
+try:
+    from soco_bms.startup import start
+
+    bms = start()
+finally:
+    sys.path[:] = _path

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from .sources import Source
 
 _HOUSEKEEPING_MS = 200
-_COLLECT_MS = 1000
+_COLLECT_MS = 260
+_IDLE_COLLECT_MS = 1000
 _FREE_TIME_CHECK_MS = 60
 # Even with only two units to poll, the next request to the battery is 240 ms away.
 _FREE_TIME_MS = 100
@@ -66,7 +67,6 @@ class App:
             emulator.read_source(clock.ticks_ms())
         except Exception as error:
             emulator.events.add_error("first reading", error)
-        gc.collect()
         uart = self._hardware.uart(config)
         self._bus = Bus(uart, self._de, emulator.responder, config["min_delay_us"])
         self._scheduler = Scheduler(self._bus, self._work, emulator.events)
@@ -107,10 +107,10 @@ class App:
     async def _collect_garbage(self, pause: "Pause") -> None:
         """Collect before the heap forces it, which could be in the middle of a request."""
         while True:
-            await pause(_COLLECT_MS)
-            if self.emulator.responder.health.polled_ms is not None:
-                await self._free_time(pause)
-                gc.collect()
+            is_polled = self.emulator.responder.health.polled_ms is not None
+            await pause(_COLLECT_MS if is_polled else _IDLE_COLLECT_MS)
+            await self._free_time(pause)
+            gc.collect()
 
     async def _free_time(self, pause: "Pause") -> None:
         """Wait until no poll can be near: just after one, or when there are none."""

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
 _ADDRESSES = (BATTERY, BATTERY_ALIAS)
 
-# `values` by field name, and `replies` by reply_key().
-Told = namedtuple("Told", ("values", "replies"))
+# `values` by field name, `replies` by reply_key(), and the two inputs that they were built from.
+Told = namedtuple("Told", ("values", "replies", "reading", "overrides"))
 
 
 def reply_key(address: int, command: int) -> int:
@@ -53,12 +53,10 @@ class Battery:
     def update(self, reading: "dict[str, int] | None", now_ms: int) -> None:
         """Take a value for every field, or None when the source has nothing new."""
         if reading is not None:
-            self._read_ms = now_ms
-        elif 0 <= clock.ticks_diff(now_ms, self._read_ms) <= self._hold_ms:
-            return
-        if reading != self._reading or (reading is None) != (self.told is None):
-            self._reading = reading
-            self._publish()
+            self._reading, self._read_ms = reading, now_ms
+        elif not 0 <= clock.ticks_diff(now_ms, self._read_ms) <= self._hold_ms:
+            self._reading = None
+        self._publish()
 
     def set(self, values: "Mapping[str, object]") -> None:
         overrides = dict(self.overrides)
@@ -75,16 +73,15 @@ class Battery:
         self._publish()
 
     def _publish(self) -> None:
+        """Build until `told` is from the present inputs, which a tick may have just replaced."""
         while True:
-            reading, overrides = self._reading, self.overrides
-            try:
-                self.told = None if reading is None else self._build(reading, overrides)
-            except BaseException:
-                # Ctrl-C, most likely. Forgetting the reading makes the next update build again.
-                self._reading = None
-                raise
-            if reading is self._reading and overrides is self.overrides:
+            told, reading, overrides = self.told, self._reading, self.overrides
+            if reading is None:
+                self.told = None
                 return
+            if told and told.overrides is overrides and told.reading == reading:
+                return
+            self.told = self._build(reading, overrides)
 
     def _build(self, reading: "dict[str, int]", overrides: "dict[str, int]") -> Told:
         values = dict(reading)
@@ -95,4 +92,4 @@ class Battery:
         for address in _ADDRESSES:
             # The checksum does not cover the addresses, so one encoding serves both.
             replies[reply_key(address, COMMAND_STATUS)] = frame[:3] + bytes((address,)) + frame[4:]
-        return Told(values, replies)
+        return Told(values, replies, reading, overrides)

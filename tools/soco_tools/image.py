@@ -145,7 +145,7 @@ def filesystem_image(files: Files, size_bytes: int) -> bytes:
     return bytes(filesystem.context.buffer)
 
 
-def write_image(files: Files, base_path: Path, out: Path) -> BaseImage:
+def write_image(files: Files, base_path: Path, out: Path) -> None:
     base = read_base(base_path)
     if out.exists() and out.samefile(base_path):
         raise UserError(f"--out would overwrite the base image {base_path}: choose another name")
@@ -161,4 +161,3 @@ def write_image(files: Files, base_path: Path, out: Path) -> BaseImage:
             image.append_payload(pages.get(address, b"\xff" * _PAGE_BYTES), address, _PAGE_BYTES)
     out.parent.mkdir(parents=True, exist_ok=True)
     image.to_file(str(out))
-    return base

@@ -1,6 +1,7 @@
 """Serial ports, with errors that say what to do."""
 
 import errno
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -36,16 +37,18 @@ def _advice(name: str, error: Exception) -> str:
 
 
 class Port:
-    def __init__(self, name: str, baud_rate: int) -> None:
+    def __init__(self, name: str, baud_rate: int, rts: bool = False) -> None:
+        """RTS is off by default, since some RS485 adapters drive the bus while it is on."""
         self.name = name
         try:
             self._serial = serial.Serial(
-                name,
-                baud_rate,
+                baudrate=baud_rate,
                 timeout=READ_TIMEOUT_S,
                 write_timeout=_WRITE_TIMEOUT_S,
                 exclusive=True,
             )
+            self._serial.port, self._serial.rts = name, rts
+            self._serial.open()
         except (OSError, ValueError) as error:
             raise UserError(_advice(name, error)) from None
 
@@ -74,6 +77,12 @@ class Port:
     def write(self, data: bytes) -> None:
         with self._watching():
             self._serial.write(data)
+
+    def drain(self) -> None:
+        """Wait until all that was written has left."""
+        with self._watching():
+            while self._serial.out_waiting:
+                time.sleep(READ_TIMEOUT_S)
 
     @contextmanager
     def _watching(self) -> Iterator[None]:

@@ -21,10 +21,10 @@ def detect_encoding(head: bytes) -> str:
         if head.startswith(mark):
             return encoding
     even, odd = head[0:512:2], head[1:512:2]
-    if odd.count(0) > 0.8 * len(odd) and not even.count(0):
-        return "utf-16-le"
-    if even.count(0) > 0.8 * len(even) and not odd.count(0):
-        return "utf-16-be"
+    for encoding, letters, zeros in (("utf-16-le", even, odd), ("utf-16-be", odd, even)):
+        pairs = zip(letters, zeros, strict=False)
+        if sum(9 <= letter < 127 and not zero for letter, zero in pairs) > 0.8 * len(letters):
+            return encoding
     return "utf-8"
 
 

@@ -4,17 +4,30 @@ import io
 import os
 import signal
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from soco_bms import __version__
 
 from ..errors import UserError
-from . import emulator
+from . import emulator, workbench
 from .common import say
 
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            # The reader has seen enough, as `head` does. Python would complain again on exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise typer.Exit from None
+
+
 app = typer.Typer(
+    cls=_Commands,
     help="A battery emulator and bus tools for Super Soco motorcycles.",
     epilog="Start with: soco-bms demo",
     no_args_is_help=True,
@@ -24,6 +37,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.add_typer(emulator.commands)
+app.add_typer(workbench.commands)
 
 
 def _show_version(is_wanted: bool) -> None:
@@ -47,13 +61,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
-        try:
-            app(prog_name="soco-bms")
-        finally:
-            sys.stdout.flush()
-    except BrokenPipeError:
-        # The reader has seen enough, as `head` does. Python would complain again on exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        app(prog_name="soco-bms")
     except UserError as error:
         say(f"error: {error}")
         sys.exit(1)

@@ -1,6 +1,8 @@
 """Options and habits that the commands share."""
 
 import sys
+from collections.abc import Callable, Sequence
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -19,6 +21,21 @@ SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="A value, as in bms.set(). May be repeated."),
 ]
+BaudOption = Annotated[
+    int | None,
+    typer.Option("--baud", metavar="RATE", min=300, max=1_000_000, help="If not the usual one."),
+]
+CountOption = Annotated[
+    int | None, typer.Option("--count", metavar="N", min=1, help="Default: until Ctrl-C.")
+]
+
+
+class LineFormat(StrEnum):
+    text = "text"
+    jsonl = "jsonl"
+
+
+LineFormatOption = Annotated[LineFormat, typer.Option("--format")]
 
 
 def say(message: str) -> None:
@@ -35,6 +52,15 @@ def checked_assignments(assignments: list[str] | None) -> dict[str, float]:
         return parse_assignments(assignments or [])
     except ValueError as error:
         raise typer.BadParameter(printable(str(error)), param_hint="--set") from None
+
+
+def one_of(names: Sequence[str]) -> Callable[[str | None], str | None]:
+    def check(name: str | None) -> str | None:
+        if name is not None and name not in names:
+            raise typer.BadParameter(f"must be one of {', '.join(names)}")
+        return name
+
+    return check
 
 
 def positive(value: float | None) -> float | None:

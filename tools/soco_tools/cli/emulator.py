@@ -47,21 +47,38 @@ def emulate(port: PortOption, config: ConfigOption = None, assignments: SetOptio
         emulate(port, load_config(config), overrides, say)
 
 
-@commands.command(epilog=examples("build --board pico --out build/pico"))
+@commands.command(
+    epilog=examples(
+        "build --board pico --out build/pico",
+        "build --board pico --config bike.toml --base RPI_PICO.uf2 --out soco.uf2",
+    )
+)
 def build(
     board: BoardOption,
-    out: Annotated[Path, typer.Option(metavar="PATH", help="The folder to write.")],
+    out: Annotated[Path, typer.Option(metavar="PATH", help="A folder; with --base, a file.")],
     config: ConfigOption = None,
+    base: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="MicroPython's UF2 image for your Pico.")
+    ] = None,
 ) -> None:
-    """Write the board's files into a folder."""
+    """Write the board's files into a folder, or into one image to drag onto a Pico."""
     from ..build import board_files, write_folder
     from ..config.load import parse_config, read_config_text
     from ..config.resolve import board_config, cautions
+    from ..image import write_image
 
     text = read_config_text(config)
     parsed = parse_config(text, config)
-    files = board_files(board_config(board, parsed), text)
-    write_folder(files, out)
+    resolved = board_config(board, parsed)
+    if base is None and out.suffix.lower() == ".uf2":
+        raise typer.BadParameter("a UF2 image needs --base MICROPYTHON.uf2", param_hint="--out")
+    if base and resolved["port"] != "rp2":
+        raise typer.BadParameter("only a Pico takes a UF2; use install", param_hint="--base")
+    files = board_files(resolved, text)
+    if base:
+        write_image(files, base, out)
+    else:
+        write_folder(files, out)
     for note in cautions(parsed):
         say(f"Note: {note}")
     print(f"Wrote {out}")

@@ -38,6 +38,7 @@ class Bike:
     def __init__(self, bench: "Bench") -> None:
         self.polls: list[Poll] = []
         self.is_on = True
+        self.slot_ms = SLOT_MS
         self.is_battery_plugged = True
         self.controller = messages.ControllerStatus(1, 0, 0, 23, 0, 0, 2, 1)
         self.status: messages.BatteryStatus | None = None
@@ -71,7 +72,7 @@ class Bike:
         )
 
     def _next_slot(self) -> None:
-        self._bench.after(SLOT_MS, self._next_slot)
+        self._bench.after(self.slot_ms, self._next_slot)
         slot, self._slot = self._slot, (self._slot + 1) % 3
         if not self.is_on:
             return

@@ -1,0 +1,1 @@
+"""The emulated Pico, and the measurements made on it."""

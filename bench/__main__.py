@@ -1,0 +1,86 @@
+"""`make bench`: measures, prints a table for each part, and fails if a target is missed."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+from rich.console import Console
+from rich.table import Table
+
+from soco_tools.image import read_base
+
+from . import soak, timing
+from .figures import Figure
+from .images import NO_IMAGE, find_images
+
+# A table's columns by heading. Those headed BASELINE have no targets to meet.
+Columns = dict[str, Callable[[], list[Figure]]]
+BASELINE = "plain asyncio"
+
+
+def _on_each_image(measure: Callable[..., list[Figure]], *arguments: object) -> Columns:
+    return {
+        read_base(image).version: partial(measure, image, *arguments) for image in find_images()
+    }
+
+
+def _beside_baseline(measure: Callable[..., list[Figure]], *arguments: object) -> Columns:
+    columns = _on_each_image(measure, False, *arguments)
+    if columns:
+        columns[BASELINE] = partial(measure, find_images()[-1], True, *arguments)
+    return columns
+
+
+def _parts(poll_count: int) -> dict[str, tuple[str, Columns]]:
+    return {
+        "timing": (
+            "Emulated Pico, in simulated time (least / median / most)",
+            _beside_baseline(timing.measure_timing, poll_count),
+        ),
+        "mpremote": ("Emulated Pico, real mpremote", _beside_baseline(timing.measure_mpremote)),
+        "soak": ("MicroPython unix port, virtual board", {"measured": soak.measure_soak}),
+    }
+
+
+def _show(title: str, results: dict[str, list[Figure]]) -> bool:
+    table = Table("", *results, "target", title=title, title_justify="left")
+    rows = {heading: {figure.name: figure for figure in results[heading]} for heading in results}
+    is_all_met = True
+    for name, first in next(iter(rows.values())).items():
+        cells = []
+        for heading, figures in rows.items():
+            figure = figures.get(name, Figure(name, "-"))
+            is_missed = not figure.is_met and heading != BASELINE
+            is_all_met &= not is_missed
+            cells.append(figure.value + " MISSED" * is_missed)
+        table.add_row(name, *cells, first.target)
+    Console(width=None if sys.stdout.isatty() else 140).print(table)
+    return is_all_met
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(_parts(0))}; default: all")
+    parser.add_argument("--polls", type=int, default=500, help="length of the timing run")
+    options = parser.parse_args()
+    parts = _parts(options.polls)
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"no such part: {', '.join(unknown)}")
+    is_all_met = True
+    with ProcessPoolExecutor() as pool:
+        started = [
+            (title, {heading: pool.submit(measure) for heading, measure in columns.items()})
+            for title, columns in (parts[name] for name in options.parts or parts)
+        ]
+        for title, futures in started:
+            if futures:
+                is_all_met &= _show(title, {key: job.result() for key, job in futures.items()})
+            else:
+                print(f"Not measured: {title}: {NO_IMAGE}")
+    return 0 if is_all_met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

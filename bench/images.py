@@ -1,0 +1,26 @@
+"""Finds official MicroPython images on this computer. It never downloads one."""
+
+import os
+from pathlib import Path
+
+from soco_tools.errors import UserError
+from soco_tools.image import read_base
+
+NO_IMAGE = (
+    "no MicroPython image: download RPI_PICO's UF2 from micropython.org, "
+    "and put it in ~/.cache/rp2040py/ or name it in MICROPYTHON_UF2"
+)
+
+
+def find_images() -> list[Path]:
+    """The one in MICROPYTHON_UF2, or else every usable one in the cache, oldest version first."""
+    if named := os.environ.get("MICROPYTHON_UF2"):
+        read_base(Path(named))
+        return [Path(named)]
+    versions = {}
+    for path in (Path.home() / ".cache" / "rp2040py").glob("*.uf2"):
+        try:
+            versions[path] = read_base(path).version
+        except UserError:
+            continue
+    return sorted(versions, key=lambda path: versions[path])

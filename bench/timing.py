@@ -1,0 +1,156 @@
+"""Reply timing, memory and load on the emulated Pico, beside a plain asyncio responder."""
+
+import math
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from statistics import fmean
+
+from soco_tools.sim.bike import POLL_PERIOD_MS
+
+from .figures import Figure, span
+from .pico import Pico
+from .ride import KNOB_PIN, Ride, firmware
+
+_POLL = bytes.fromhex("C55C5AAA0197960D")
+# What one would write first. It has no knob, no display and no REPL.
+_PLAIN_MAIN = b"""
+import asyncio
+from machine import UART, Pin
+uart = UART(0, 9600, tx=Pin(0), rx=Pin(1), rxbuf=512, timeout=0, timeout_char=0)
+de = Pin(2, Pin.OUT, value=0)
+async def main():
+    reader, heard = asyncio.StreamReader(uart), b''
+    while True:
+        heard = (heard + await reader.read(32))[-8:]
+        if heard == b'\\xc5\\x5c\\x5a\\xaa\\x01\\x97\\x96\\x0d':
+            de(1)
+            uart.write(b'\\xb6\\x6b\\xaa\\x5a\\x0aBM\\x1b\\x00\\x00\\x05\\x00\\x03\\x00\\x00\\x18\\x0d')
+            uart.flush()
+            de(0)
+asyncio.run(main())
+"""
+_WARM_UP_POLLS = 10
+_HEAP_TOLERANCE_BYTES = 512
+
+
+def _files(is_plain: bool) -> dict[str, bytes]:
+    return {"main.py": _PLAIN_MAIN} if is_plain else firmware()
+
+
+def measure_timing(image: Path, is_plain: bool, poll_count: int) -> list[Figure]:
+    ride = Ride(image, _files(is_plain))
+    pico, bike = ride.pico, ride.bike
+    pico.every(50, lambda: pico.turn(KNOB_PIN, 0.5 + 0.5 * math.sin(pico.now_ms / 3000)))
+    ride.until_answered()
+    first = len(bike.polls) - 1
+    for _ in range(_WARM_UP_POLLS):
+        ride.next_poll()
+    free_before = None if is_plain else _free_heap(pico)
+    idle = pico.sample_idle()
+    while len(bike.polls) < first + poll_count:
+        ride.next_poll()
+    busy_bus_idle_pct = 100 * fmean(idle)
+    polls = bike.polls[first:]
+    delays_ms = [poll.delay_ms for poll in polls if poll.status]
+    leads_ms, lags_ms = zip(*ride.de_margins_ms(), strict=True)
+    heap = [] if free_before is None else _heap_figures(ride, free_before)
+    bike.is_on = False
+    pico.run(2500)
+    idle.clear()
+    pico.run(3000)
+    spread_ms = max(delays_ms) - min(delays_ms)
+    return [
+        Figure(
+            "Polls answered",
+            f"{len(delays_ms)} of {len(polls)}",
+            "all",
+            len(delays_ms) == len(polls),
+        ),
+        delay_figure("Reply delay", delays_ms),
+        Figure("Spread, ms", f"{spread_ms:.2f}", "under 1", spread_ms < 1),
+        Figure("DE lead, ms", span(leads_ms), "above 0", min(leads_ms) > 0),
+        Figure("DE lag, ms", span(lags_ms), "0 to 0.2", min(lags_ms) >= 0 and max(lags_ms) <= 0.2),
+        _start_figure(image, is_plain),
+        Figure("Core asleep, bike polling, %", f"{busy_bus_idle_pct:.0f}"),
+        Figure("Core asleep, idle bus, %", f"{100 * fmean(idle):.0f}", "most", fmean(idle) > 0.5),
+        *heap,
+    ]
+
+
+def delay_figure(name: str, delays_ms: list[float]) -> Figure:
+    is_met = min(delays_ms) >= 0.7 and max(delays_ms) <= 2.5
+    return Figure(f"{name}, ms", span(delays_ms), "0.7 to 2.5", is_met)
+
+
+def _free_heap(pico: Pico) -> int:
+    """Typed until it fills the REPL's history, which is on the heap too."""
+    return [
+        int(pico.enter(f"import gc; gc.collect(); gc.mem_free() + 0 * {n}")) for n in range(9)
+    ][-1]
+
+
+def _heap_figures(ride: Ride, free_before: int) -> list[Figure]:
+    free_after = _free_heap(ride.pico)
+    uncollected = []
+    for _ in range(8):
+        ride.next_poll()
+        uncollected.append(int(ride.pico.enter("gc.mem_free()")))
+    return [
+        Figure(
+            "Heap free at start / end, KB",
+            f"{free_before / 1024:.1f} / {free_after / 1024:.1f}",
+            "no loss",
+            free_after >= free_before - _HEAP_TOLERANCE_BYTES,
+        ),
+        Figure(
+            "Least free between collections, KB",
+            f"{min(uncollected) / 1024:.0f}",
+            "120",
+            min(uncollected) >= 120 * 1024,
+        ),
+    ]
+
+
+def _start_figure(image: Path, is_plain: bool) -> Figure:
+    """Polls every 20 ms, and adds the period of a bike whose poll came just too soon."""
+    pico = Pico(image, _files(is_plain))
+    pico.every(20, lambda: pico.send(_POLL))
+    pico.run_until(lambda: pico.bus.sent)
+    ready_ms = pico.bus.sent[0][0]
+    latest_ms = ready_ms + POLL_PERIOD_MS
+    value = f"{ready_ms:.0f} / {latest_ms:.0f}"
+    return Figure("First reply at best / worst, ms", value, "1000", latest_ms <= 1000)
+
+
+def measure_mpremote(image: Path, is_plain: bool) -> list[Figure]:
+    """Polls lost during each command and the five polls after it."""
+    with tempfile.TemporaryDirectory() as folder:
+        notes = Path(folder) / "notes.txt"
+        notes.write_bytes(b"0123456789abcdef" * 256)
+        code = "print(1)" if is_plain else "bms.set(soc=80)"
+        steps: list[tuple[str, int, Callable[[Ride], object]]] = [
+            ("repl", 0, lambda ride: ride.mpremote("repl", typed=f"{code}\r\x18".encode())),
+            ("resume exec", 0, lambda ride: ride.mpremote("resume", "exec", code)),
+            ("resume eval", 0, lambda ride: ride.mpremote("resume", "eval", code)),
+            ("soft-reset", 2, lambda ride: ride.mpremote("soft-reset")),
+            ("cp of 4 KB", 2, lambda ride: ride.mpremote("cp", str(notes), ":notes.txt")),
+        ]
+        if is_plain:
+            # It shows no prompt until Ctrl-C has ended it.
+            steps = steps[1:]
+        else:
+            steps.append(("bms.save()", 2, lambda ride: ride.pico.enter("bms.save()")))
+        figures = []
+        for name, allowed, step in steps:
+            ride = Ride(image, _files(is_plain))
+            ride.until_answered()
+            # So that the command runs into the next poll.
+            ride.pico.run(POLL_PERIOD_MS - 70)
+            first = len(ride.bike.polls)
+            step(ride)
+            ride.pico.run(4 * POLL_PERIOD_MS)
+            lost = ride.lost_since(first)
+            value = f"{lost} of {len(ride.bike.polls) - first}"
+            figures.append(Figure(f"Polls lost: {name}", value, str(allowed), lost <= allowed))
+        return figures

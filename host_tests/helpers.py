@@ -1,0 +1,126 @@
+import io
+import json
+import os
+import select
+import signal
+import subprocess
+import sys
+import time
+import tty
+from contextlib import contextmanager
+from pathlib import Path
+
+from soco_tools.capture.reader import Recording
+from soco_tools.config.load import parse_config
+from soco_tools.config.resolve import board_config
+from soco_tools.protocols import open_protocol
+
+ROOT = Path(__file__).resolve().parents[1]
+SOCO_BMS = [sys.executable, "-m", "soco_tools"]
+# Only a bound on a hang; nothing is judged by how long it took.
+PATIENCE_S = 60
+
+
+def resolved(text="", board="pico"):
+    return board_config(board, parse_config(text))
+
+
+def make_flash(folder, text="", board="pico"):
+    (folder / "soco_config.json").write_text(json.dumps(resolved(text, board)))
+    return str(folder)
+
+
+def soco(*words, **options):
+    options = {"capture_output": True, "text": True, "timeout": 5 * PATIENCE_S} | options
+    if "input" not in options:
+        options.setdefault("stdin", subprocess.DEVNULL)
+    return subprocess.run([*SOCO_BMS, *map(str, words)], **options)
+
+
+def one_line_failure(result, code=1):
+    assert result.returncode == code, result.stderr
+    assert len(result.stderr.splitlines()) == 1, result.stderr
+    return result.stderr
+
+
+@contextmanager
+def running(*words, ready=None, **options):
+    """A command in the background, once its standard error has said `ready`."""
+    options = {"stdout": subprocess.PIPE, "stdin": subprocess.DEVNULL} | options
+    process = subprocess.Popen(
+        [*SOCO_BMS, *map(str, words)], stderr=subprocess.PIPE, text=True, **options
+    )
+    process.said = ""
+    try:
+        while ready and ready not in process.said:
+            line = process.stderr.readline()
+            assert line, process.said
+            process.said += line
+        yield process
+    finally:
+        process.kill()
+        process.communicate()
+
+
+def interrupt(process):
+    process.send_signal(signal.SIGINT)
+    return process.communicate(timeout=PATIENCE_S)
+
+
+class Wire:
+    """The far end of a pty, whose `name` stands in for a serial port."""
+
+    def __init__(self):
+        self.near, self._far = os.openpty()
+        tty.setraw(self._far)
+        self.name = os.ttyname(self._far)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.unplug()
+
+    def unplug(self):
+        if self.near is not None:
+            os.close(self.near)
+            os.close(self._far)
+            self.near = None
+
+    def write(self, data):
+        os.write(self.near, data)
+
+    def read(self, count, wait_s=PATIENCE_S):
+        data, end_s = b"", time.monotonic() + wait_s
+        while len(data) < count:
+            if not select.select([self.near], [], [], max(0, end_s - time.monotonic()))[0]:
+                break
+            data += os.read(self.near, count - len(data))
+        return data
+
+    def read_until(self, wanted):
+        data = b""
+        while wanted not in data:
+            more = self.read(1)
+            assert more, data[-2000:]
+            data += more
+        return data
+
+    def ask(self, request, count):
+        """Polls again as a bike would, since a held-up process rightly drops a request."""
+        for _ in range(PATIENCE_S):
+            self.write(request)
+            if first := self.read(1, wait_s=1):
+                return first + self.read(count - 1)
+        return b""
+
+
+def events_of(content, protocol="soco"):
+    data = content.encode() if isinstance(content, str) else content
+    recording = Recording(io.BytesIO(data), "sample")
+    return list(recording.events(open_protocol(protocol), lambda message: None))
+
+
+def capture_text(timed_frames):
+    lines = (f"{time_s:.4f} {frame.hex(' ')}\n" for time_s, frame in timed_frames)
+    return "# soco-bms capture, format 1, protocol soco\n" + "".join(lines)

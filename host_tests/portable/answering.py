@@ -1,0 +1,150 @@
+from . import published as p
+from .published import built, hx
+from .support import Table, configure, printed
+
+
+def lds_table(flash):
+    table = Table(flash)
+    table.bms.set(**p.LDS_VALUES)
+    return table
+
+
+def test_the_published_replies_come_from_their_values(flash):
+    table = lds_table(flash)
+    assert table.ask() == p.STATUS_LDS
+    table.bms.set(**p.MON_VALUES)
+    assert table.ask() == p.STATUS_MON
+
+
+def test_9a_and_9c_never_get_the_status(flash):
+    configure(flash, serial="0123456789:;<=>?")
+    table = lds_table(flash)
+    assert table.ask(p.ASK_INFO_SUSO) == p.INFO_SUSO
+    serial = " ".join("%02X" % code for code in range(0x30, 0x40))  # noqa: UP031
+    assert table.ask(p.ASK_SERIAL_SUSO) == built("B6 6B AA 5A", serial)
+
+
+def test_address_a0_answers_as_a0_and_always_to_the_master(flash):
+    table = lds_table(flash)
+    assert table.ask(built("C5 5C A0 AA", "97")) == hx("B6 6B AA A0") + p.STATUS_LDS[4:]
+    assert table.ask(built("C5 5C A0 AA", "9A")) == built("B6 6B AA A0", "00 02")
+    assert table.ask(built("C5 5C 5A 11", "97")) == p.STATUS_LDS
+
+
+def test_all_else_is_counted_and_not_answered(flash):
+    table = lds_table(flash)
+    for frame in (p.CONTROLLER_POLL, p.CONTROLLER_LDS, p.DASHBOARD_MON, p.DASHBOARD_REPLY):
+        assert table.ask(frame) == b""
+    for payload in ("98", "99", "97 00", ""):
+        assert table.ask(built("C5 5C 5A AA", payload)) == b""
+    assert table.ask(hx("C5 5C 5A AA 01 98 98 0D")) == b""
+    assert table.ask(hx("C5 5C 5A AA 01 97 97 0D")) == b""
+    counts = [table.count(name) for name in ("other_frames", "unsupported", "bad_checksums")]
+    assert counts == [4, 4, 2]
+
+
+def test_the_delay_is_the_setting_at_every_phase_of_the_tick(flash):
+    for delay_us in (700, 1000, 9000):
+        configure(flash, "bus", min_delay_us=delay_us)
+        table = lds_table(flash)
+        for _ in range(40):
+            assert table.ask(wait_ms=100.137) == p.STATUS_LDS
+            assert 0 <= (table.sent[0][0] - table.asked_ms) * 1000 - delay_us < 200
+
+
+def test_a_cut_frame_or_noise_does_not_delay_the_reply(flash):
+    table = lds_table(flash)
+    for before in (p.DASHBOARD_MON[:6], p.POLL[:5], p.POLL[:3], b"\x0d", b"\xc5" * 300):
+        assert table.ask(before + p.POLL) == p.STATUS_LDS
+        assert table.sent[0][0] - table.asked_ms < 2.5, before
+
+
+def test_a_request_that_waited_too_long_is_dropped(flash):
+    table = lds_table(flash)
+    table.board.send(p.POLL)
+    table.board.sleep_us(80_000)
+    assert table.ask(b"") == b""
+    assert table.count("late") == 1
+    assert table.ask() == p.STATUS_LDS
+
+
+def test_a_short_hold_up_costs_no_reply(flash):
+    table = lds_table(flash)
+    table.board.send(p.POLL)
+    table.board.sleep_us(30_000)
+    assert table.ask(b"") == p.STATUS_LDS
+
+
+def test_no_reply_once_someone_else_has_begun(flash):
+    configure(flash, "bus", min_delay_us=5000)
+    table = lds_table(flash)
+    for following in (p.CONTROLLER_POLL, b"\x00\x00\x00", b"\xb6"):
+        assert table.ask(p.POLL + following) == b""
+    assert table.count("late") == 3
+
+
+def test_the_glitch_of_the_master_letting_go_is_no_talker(flash):
+    for delay_us in (1000, 5000):
+        configure(flash, "bus", min_delay_us=delay_us)
+        assert lds_table(flash).ask(p.POLL + b"\xff") == p.STATUS_LDS
+
+
+def test_an_echo_is_not_another_battery(flash):
+    table = lds_table(flash)
+    table.board.bus.echoes = True
+    for _ in range(10):
+        assert table.ask() == p.STATUS_LDS
+    assert (table.count("echoes"), table.count("other_battery")) == (10, 0)
+
+
+def test_it_yields_to_a_battery_and_returns_when_that_goes(flash):
+    table = lds_table(flash)
+    table.ask(p.STATUS_MON)
+    for _ in range(8):
+        table.board.after(20, lambda: table.board.send(p.STATUS_MON))
+        assert table.ask(wait_ms=350) == b""
+    assert "another battery" in printed(table.bms.status)
+    assert table.lcd.lines()[1].startswith("Other battery")
+    assert [table.ask() for _ in range(4)] == [b"", b"", p.STATUS_LDS, p.STATUS_LDS]
+
+
+def test_it_finds_a_battery_that_it_has_been_talking_over(flash):
+    table = lds_table(flash)
+    deliver = table.board.bus.deliver
+    # With DE and /RE tied, nothing is heard while we send.
+    table.board.bus.deliver = lambda data: table.is_driving() or deliver(data)
+    collisions = 0
+    for _ in range(20):
+        table.board.after(8.4 + 6, lambda: table.board.send(p.STATUS_MON))
+        collisions += bool(table.ask(wait_ms=350))
+    assert collisions == 3
+
+
+def test_noise_after_each_reply_costs_one_poll_in_eighty(flash):
+    table = lds_table(flash)
+    lost = 0
+    for _ in range(160):
+        table.board.after(40, lambda: table.board.send(b"\x0d"))
+        lost += not table.ask()
+    assert lost == 2
+
+
+def test_swapped_wires_are_named(flash):
+    table = lds_table(flash)
+    for _ in range(8):
+        assert table.ask(p.SWAPPED_POLL_NET) == b""
+    assert "A and B are swapped" in printed(table.bms.status)
+    assert table.lcd.lines()[1].startswith("Swap A and B")
+    assert table.ask(wait_ms=600) == p.STATUS_LDS
+    assert table.lcd.lines()[1].startswith("Bike OK")
+
+
+def test_the_state_of_the_bus(flash):
+    table = lds_table(flash)
+    for heard, state in ((b"\x00\xf0", "noisy"), (p.CONTROLLER_POLL, "not_polled")):
+        table.ask(heard, wait_ms=300)
+        assert table.bms.report()["bus"] == state
+    table.ask(wait_ms=300)
+    assert table.bms.report()["bus"] == "answering"
+    table.run(2500)
+    assert table.bms.report()["bus"] == "silent"

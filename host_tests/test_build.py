@@ -1,0 +1,65 @@
+import json
+
+import pytest
+
+from helpers import one_line_failure, soco
+from soco_tools import remote
+from soco_tools.errors import UserError
+from soco_tools.micropython import check_version
+
+
+def build(out, *words):
+    return soco("build", "--board", "pico", "--out", out, *words)
+
+
+def test_the_folder_holds_boot_the_compiled_package_and_the_configuration(tmp_path):
+    assert build(tmp_path).returncode == 0
+    assert "bms = start()" in (tmp_path / "boot.py").read_text()
+    assert (tmp_path / "lib/soco_bms/responder.mpy").read_bytes()[:2] == b"M\x06"
+    assert json.loads((tmp_path / "soco_config.json").read_text())["format"] == 1
+
+
+def test_building_again_drops_stale_modules_and_keeps_other_files(tmp_path):
+    build(tmp_path)
+    stale, settings = tmp_path / "lib/soco_bms/app.py", tmp_path / "soco_settings.json"
+    stale.touch()
+    settings.touch()
+    assert build(tmp_path).returncode == 0
+    assert settings.exists() and not stale.exists()
+
+
+def test_somebody_elses_boot_file_is_not_overwritten(tmp_path):
+    (tmp_path / "boot.py").write_text("mine")
+    assert "not from an earlier build" in one_line_failure(build(tmp_path))
+    assert "is a file" in one_line_failure(build(tmp_path / "boot.py"))
+    assert (tmp_path / "boot.py").read_text() == "mine"
+
+
+def test_a_uf2_needs_a_base_and_a_pico(tmp_path):
+    assert build(tmp_path / "soco.uf2").returncode == 2
+    result = soco("build", "--board", "esp32", "--base", "x.uf2", "--out", tmp_path / "soco.uf2")
+    assert result.returncode == 2 and "install" in result.stderr
+
+
+def test_finding_the_port_never_guesses(monkeypatch):
+    adapter, pico, bridge = ("COM3", 0x1A86), ("COM4", 0x2E8A), ("COM5", 0x10C4)
+    for ports, found in (([adapter, pico], "COM4"), ([bridge], "COM5")):
+        monkeypatch.setattr(remote, "usb_ports", ports.copy)
+        assert remote.find_port() == found
+    for ports, words in (([], "no board found"), ([adapter, bridge], "COM3, COM5")):
+        monkeypatch.setattr(remote, "usb_ports", ports.copy)
+        with pytest.raises(UserError, match=words):
+            remote.find_port()
+
+
+def test_install_names_a_missing_port(tmp_path):
+    result = soco("install", "--board", "pico", "--port", tmp_path / "tty")
+    assert "not found" in one_line_failure(result)
+
+
+def test_versions_are_compared_as_numbers():
+    for version in ("v1.24.0", "1.100.0", "v2.0.0-preview"):
+        check_version(version, "it")
+    for version in ("1.23.0", "v1.9.4", "unknown"):
+        with pytest.raises(UserError, match=r"1\.24 or newer"):
+            check_version(version, "it")

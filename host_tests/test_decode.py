@@ -1,0 +1,98 @@
+import csv
+import io
+import json
+import os
+import subprocess
+
+import pytest
+
+from helpers import PATIENCE_S, SOCO_BMS, Wire, one_line_failure, soco
+from portable import published as p
+
+HOSTILE_SERIAL = p.built("B6 6B AA 5A", b"=1+1\x1b[2J\x07\x9b[red]!".hex(" "))
+
+
+def decode(tmp_path, data, *words):
+    (tmp_path / "log").write_bytes(data)
+    return soco("decode", tmp_path / "log", *words)
+
+
+def test_jsonl_is_flat_and_has_the_fixed_names(tmp_path):
+    result = decode(tmp_path, b"".join(p.ALL), "--format", "jsonl")
+    rows = [json.loads(line) for line in result.stdout.splitlines()]
+    assert (result.returncode, result.stderr) == (0, "")
+    assert [bytes.fromhex(row["hex"]) for row in rows] == list(p.ALL)
+    wanted = {"voltage_v": 66, "current_a": 0, "soc_pct": 77, "temp_c": 27, "cycles": 5}
+    assert (wanted | {"protocol": "soco", "kind": "battery_status"}).items() <= rows[1].items()
+    assert rows[5]["current_a"] == -0.4
+    assert not any(isinstance(value, list | dict) for row in rows for value in row.values())
+
+
+def test_standard_input_and_the_speed_factor():
+    moving = p.built("B6 6B AA DA", "03 01 2C 01 90 20 00 00 01 01").hex(" ")
+    assert "11.2 km/h, draws 30.0 A" in soco("decode", "-", input=moving).stdout
+    assert "44.0 km/h" in soco("decode", "-", "--speed-factor", 0.11, input=moving).stdout
+
+
+def test_error_codes_are_put_in_words(tmp_path):
+    dashboard = p.built("C5 5C BA AA", "48 00 00 00 16 19 20 00 01 02 00 00 00 40")
+    assert "error 94 (battery silent)" in decode(tmp_path, dashboard).stdout
+
+
+def test_damage_is_reported_with_its_place_and_apart_from_the_results(tmp_path):
+    data = p.POLL + bytes(100_000) + p.hx("C5 5C 5A AA 01 98 98 0D") + p.POLL + b"\xc5"
+    result = decode(tmp_path, data, "--format", "csv")
+    assert result.returncode == 0 and len(result.stdout.splitlines()) == 3
+    assert [line[:36] for line in result.stderr.splitlines()] == [
+        "offset 8: skipped 100000 bytes: 00 0",
+        "offset 100008: bad checksum: C5 5C 5",
+        "offset 100024: skipped 1 byte: C5",
+        "2 frames, 1 bad checksums, 100001 by",
+    ]
+
+
+def test_text_from_the_wire_stays_text(tmp_path):
+    for form in ("text", "jsonl", "csv"):
+        output = decode(tmp_path, HOSTILE_SERIAL, "--format", form).stdout
+        assert output.replace("\n", "").isprintable() and "x1b[2J" in output
+    assert next(csv.DictReader(io.StringIO(output)))["serial"].startswith("'=1+1")
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (b"", "empty"),
+        (b"Dear all, my bike is dead.\n", "no bus bytes"),
+        (p.SWAPPED_POLL_NET * 9, "swapped"),
+        (p.SWAPPED_POLL_NET.hex(" ").encode(), "swapped"),
+        (p.STATUS_LDS[:12], "no whole frame"),
+        (b"PK\x03\x04", "zip"),
+    ],
+)
+def test_a_file_without_frames_says_why(data, words, tmp_path):
+    result = decode(tmp_path, data, "--format", "csv")
+    assert words in one_line_failure(result) and result.stdout == ""
+
+
+def test_wrong_usage_and_missing_files(tmp_path):
+    assert soco("decode", "x", "--protocol", "can").returncode == 2
+    assert "No such file" in one_line_failure(soco("decode", tmp_path / "x"))
+    assert "directory" in one_line_failure(soco("decode", tmp_path))
+
+
+def test_head_gets_a_quiet_exit(tmp_path):
+    (tmp_path / "log").write_bytes(p.POLL * 100_000)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([*SOCO_BMS, "decode", tmp_path / "log"], **pipes) as job:
+        job.stdout.readline()
+        job.stdout.close()
+        assert (job.stderr.read(), job.wait(PATIENCE_S)) == (b"", 0)
+
+
+def test_a_terminal_gets_a_progress_bar_and_the_results_stay_clean(tmp_path):
+    (tmp_path / "log").write_bytes(p.DASHBOARD_MON * 30_000)
+    with Wire() as wire, open(wire.name, "wb") as terminal, open(tmp_path / "out", "w") as out:
+        options = {"stdout": out, "stderr": terminal, "env": os.environ | {"TERM": "xterm"}}
+        with subprocess.Popen([*SOCO_BMS, "decode", tmp_path / "log"], **options):
+            assert b"Reading" in wire.read_until(b"100%")
+    assert len(set((tmp_path / "out").read_text().splitlines())) == 1

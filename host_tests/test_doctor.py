@@ -1,0 +1,98 @@
+import random
+
+import pytest
+
+from helpers import events_of, soco
+from portable import published as p
+from soco_tools.protocols import open_protocol
+from soco_tools.workbench.doctor import Examination
+
+DASHBOARD = p.DASHBOARD_MON + p.DASHBOARD_REPLY
+CONTROLLER = p.CONTROLLER_POLL + p.CONTROLLER_MON
+BATTERY = p.POLL + p.STATUS_MON
+WELL = DASHBOARD + CONTROLLER + BATTERY
+
+
+def status(payload):
+    return DASHBOARD + CONTROLLER + p.POLL + p.built("B6 6B AA 5A", payload)
+
+
+def misheard(baud_rate, is_inverted=False):
+    """What a UART makes of the bike's 9600 baud: it waits for a falling edge, then samples."""
+    levels = []
+    for frame in (*p.ALL[:8], *p.ALL[:8]) * 5:
+        for byte in frame:
+            levels += [0, *(byte >> bit & 1 for bit in range(8)), 1]
+        levels += [1] * 60
+    if is_inverted:
+        levels = [1 - level for level in levels]
+    heard, at, bit_time = bytearray(), 1, 9600 / baud_rate
+    while at < len(levels) - 60:
+        if levels[at - 1] and not levels[at]:
+            heard.append(sum(levels[int(at + (bit + 1.5) * bit_time)] << bit for bit in range(8)))
+            at += int(9.5 * bit_time)
+        at += 1
+    return bytes(heard)
+
+
+def findings(data):
+    return [problem for problem, _ in Examination(open_protocol(), events_of(data)).problems()]
+
+
+CASES = {
+    "silence": (b"", "Silence"),
+    "swapped, published": (p.SWAPPED_POLL_NET * 5, "swapped"),
+    "swapped, simulated": (misheard(9600, is_inverted=True), "swapped"),
+    **{f"{baud} baud": (misheard(baud), "baud") for baud in (2400, 4800, 19200, 38400, 115200)},
+    "only noise": (random.Random(1).randbytes(5000), "Noise"),
+    "a floating line": (b"\x00\xff" * 200, "Noise"),
+    "some noise": (
+        (DASHBOARD + b"\x91\x02\xf7\x33\x80" + CONTROLLER + b"\x00" + BATTERY) * 9,
+        "Noise",
+    ),
+    "no battery": ((DASHBOARD + CONTROLLER + p.POLL) * 3, "error 94"),
+    "a battery that drops out": (
+        WELL * 90 + (DASHBOARD + CONTROLLER + p.POLL) * 12 + WELL,
+        "error 94",
+    ),
+    "a battery that stutters": ((WELL + DASHBOARD + CONTROLLER + p.POLL) * 9, "missed 8 of 18"),
+    "no controller": ((DASHBOARD + p.CONTROLLER_POLL + BATTERY) * 3, "error 99"),
+    "charging flag": (status("42 4D 1B 00 00 05 00 03 00 01") * 3, "blocks the motor"),
+    "two batteries": ((WELL + p.STATUS_LDS) * 3, "Two batteries"),
+    "two batteries at once": (
+        (DASHBOARD + CONTROLLER + p.POLL + p.STATUS_MON[:5] + bytes(14)) * 12,
+        "Two batteries",
+    ),
+    "no poll": ((DASHBOARD + CONTROLLER) * 3, "Nobody polled"),
+    "over 100 %": (status("42 FC 1B 00 00 05 00 03 00 00"), "above 100"),
+    "faults": (status("42 4D 3C 00 00 05 00 03 04 00"), "error 91 (battery too hot), error 90"),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_each_fault_gets_its_one_finding(name):
+    data, words = CASES[name]
+    (finding,) = findings(data)
+    assert words in finding
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        WELL,
+        (WELL * 3)[5:-5],
+        (CONTROLLER + BATTERY) * 5,
+        WELL * 9 + DASHBOARD + CONTROLLER + p.POLL + WELL,
+    ],
+    ids=["a round", "cut at both ends", "no tracker box", "one miss"],
+)
+def test_a_healthy_bus_has_none(data):
+    assert findings(data) == []
+
+
+def test_the_command(tmp_path):
+    for data, code, words in ((WELL, 0, "All well"), (p.POLL * 9, 1, "bms.status()")):
+        (tmp_path / "log").write_bytes(data)
+        result = soco("doctor", tmp_path / "log")
+        assert result.returncode == code and words in result.stdout
+    assert soco("doctor").returncode == soco("doctor", "log", "--port", "x").returncode == 2

@@ -1,0 +1,86 @@
+"""`build --base`, on small images made here. chip/test_flashing.py boots a real one."""
+
+import struct
+
+import pytest
+from littlefs import LittleFS
+
+from helpers import one_line_failure, soco
+
+FLASH = 0x10000000
+RP2040, RP2350 = 0xE48BFF56, 0xE48BFF59
+PICO, PICO_W = (FLASH + 0xA0000, 1408 * 1024), (FLASH + 0x12C000, 848 * 1024)
+
+
+def base_image(filesystem=PICO, version=b"v1.25.0", family=RP2040, has_info=True):
+    """Five pages with the Pico SDK's binary info: its header, two pointers and two entries."""
+    flash = bytearray(b"\x11" * 1280)
+    if has_info:
+        struct.pack_into(
+            "<5I", flash, 0x1D4, 0x7188EBF2, FLASH + 0x200, FLASH + 0x208, 0, 0xE71AA390
+        )
+    struct.pack_into("<2I", flash, 0x200, FLASH + 0x300, FLASH + 0x320)
+    struct.pack_into("<H2sII", flash, 0x300, 6, b"RP", 0x11A9BC3A, FLASH + 0x400)
+    struct.pack_into("<H2sIIIIH", flash, 0x320, 7, b"MP", 0, *filesystem, 0, 3)
+    struct.pack_into("16s", flash, 0x400, version)
+    return b"".join(
+        struct.pack("<8I", 0x0A324655, 0x9E5D5157, 0x2000, FLASH + 256 * n, 256, n, 5, family)
+        + flash[256 * n : 256 * n + 256].ljust(476, b"\0")
+        + struct.pack("<I", 0x0AB16F30)
+        for n in range(5)
+    )
+
+
+def build(tmp_path, base, out="soco.uf2"):
+    (tmp_path / "base.uf2").write_bytes(base)
+    return soco(
+        "build", "--board", "pico", "--base", tmp_path / "base.uf2", "--out", tmp_path / out
+    )
+
+
+@pytest.mark.parametrize("filesystem", [PICO, PICO_W])
+def test_the_files_go_where_the_base_says_in_whole_sectors(filesystem, tmp_path):
+    base = base_image(filesystem)
+    assert build(tmp_path, base).returncode == 0
+    image, pages = (tmp_path / "soco.uf2").read_bytes(), {}
+    for number in range(len(image) // 512):
+        block = image[number * 512 : number * 512 + 512]
+        *_, flags, address, size, index, total, family = struct.unpack_from("<8I", block)
+        assert block[:8] + block[-4:] == base[:8] + base[508:512]
+        assert (flags, size, index, total) == (0x2000, 256, number, len(image) // 512)
+        assert family == RP2040
+        pages[address] = block[32:288]
+    start, size = filesystem
+    assert list(pages) == [*range(FLASH, FLASH + 4096, 256), *range(start, start + size, 256)]
+    assert pages[FLASH + 256] == base[512 + 32 : 512 + 288]
+    files = LittleFS(block_size=4096, block_count=size // 4096, mount=False)
+    files.context.buffer[:] = b"".join(pages[page] for page in range(start, start + size, 256))
+    files.mount()
+    assert {"boot.py", "lib", "soco_config.json"} <= set(files.listdir("/"))
+
+
+@pytest.mark.parametrize(
+    ("base", "words"),
+    [
+        (b"", "not a Pico's UF2"),
+        (b"<html>" * 512, "not a Pico's UF2"),
+        (base_image()[:-100], "cut short"),
+        (base_image()[:-512], "cut short"),
+        (base_image()[:1024] + bytes(512) + base_image()[1536:], "damaged"),
+        (base_image(has_info=False), "does not say where"),
+        (base_image(version=b"v1.23.0"), "1.24 or newer"),
+        (base_image(family=RP2350), "Pico 2"),
+        (base_image(family=0xC47E5767), "not for the RP2040"),
+        (base_image((FLASH + 0xA0000, 1 << 31)), "impossible"),
+        (base_image((FLASH, 1 << 20)), "already holds files"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_an_unfit_base_is_refused(base, words, tmp_path):
+    assert words in one_line_failure(build(tmp_path, base))
+    assert not (tmp_path / "soco.uf2").exists()
+
+
+def test_the_base_is_never_overwritten(tmp_path):
+    assert "overwrite" in one_line_failure(build(tmp_path, base_image(), "base.uf2"))
+    assert (tmp_path / "base.uf2").read_bytes() == base_image()

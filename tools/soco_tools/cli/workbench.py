@@ -1,0 +1,238 @@
+"""The commands that watch, record, replay and judge a bus."""
+
+import re
+import textwrap
+from contextlib import ExitStack, closing
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from soco_bms import frames, messages
+
+from ..capture.live import Listener
+from ..capture.native import Recorder
+from ..capture.reader import open_recording
+from ..describe import KMH_PER_COUNT_TC_MAX
+from ..errors import UserError, printable
+from ..ports import Port
+from ..protocols import NAMES, SOCO, open_protocol
+from ..workbench.damage import with_a_frame
+from .common import (
+    BaudOption,
+    CountOption,
+    LineFormat,
+    LineFormatOption,
+    PortOption,
+    examples,
+    one_of,
+    positive,
+    say,
+)
+
+commands = typer.Typer()
+
+
+class Format(StrEnum):
+    text = "text"
+    jsonl = "jsonl"
+    csv = "csv"
+
+
+class View(StrEnum):
+    log = "log"
+    dashboard = "dashboard"
+
+
+FileArgument = Annotated[
+    Path,
+    typer.Argument(metavar="FILE", help="A recording in any known form; - for standard input."),
+]
+ProtocolOption = Annotated[
+    str | None,
+    typer.Option(
+        "--protocol",
+        metavar="NAME",
+        help=f"One of {', '.join(NAMES)}. Default: {SOCO}, or what a capture says.",
+        callback=one_of(NAMES),
+    ),
+]
+FormatOption = Annotated[Format, typer.Option("--format")]
+SpeedFactorOption = Annotated[
+    float,
+    typer.Option(
+        "--speed-factor",
+        metavar="KMH",
+        help="km/h per count of the controller's speed: 0.028 on a TC Max, about 0.11 on a TC.",
+        callback=positive,
+    ),
+]
+ForceOption = Annotated[bool, typer.Option("--force", help="Talk even on a live bus.")]
+
+
+@commands.command(epilog=examples("decode ride.txt", "decode ride.ssm --format csv"))
+def decode(
+    file: FileArgument,
+    protocol: ProtocolOption = None,
+    form: FormatOption = Format.text,
+    speed_factor: SpeedFactorOption = KMH_PER_COUNT_TC_MAX,
+) -> None:
+    """Turn a recording into frames and values."""
+    from ..workbench.decode import decode, progress_bar
+
+    with open_recording(file) as recording, progress_bar(recording, file):
+        name = protocol or recording.protocol_name or SOCO
+        decode(recording, open_protocol(name, speed_factor), form, say)
+
+
+@commands.command(
+    epilog=examples(
+        "monitor --port COM3 --record ride.txt", "monitor --port COM3 --view dashboard"
+    )
+)
+def monitor(
+    port: PortOption,
+    protocol: ProtocolOption = None,
+    record: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a capture.")] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace that capture.")] = False,
+    view: Annotated[View, typer.Option(help="Scroll, or a row for each kind.")] = View.log,
+    form: FormatOption = Format.text,
+    baud: BaudOption = None,
+    seconds: Annotated[
+        float | None, typer.Option(metavar="N", help="End after this long.", callback=positive)
+    ] = None,
+    speed_factor: SpeedFactorOption = KMH_PER_COUNT_TC_MAX,
+) -> None:
+    """Watch a live bus, and record it. Never transmits."""
+    from ..workbench.monitor import DashboardView, LogView, monitor
+
+    if record and record.exists() and not overwrite:
+        raise UserError(f"{record} exists: choose another name, or give --overwrite")
+    codec = open_protocol(protocol or SOCO, speed_factor)
+    baud_rate = baud or codec.baud_rate
+    with ExitStack() as stack:
+        listener = Listener(stack.enter_context(Port(port, baud_rate)), codec)
+        recorder = None
+        if record:
+            recorder = Recorder(record, codec.name, baud_rate, overwrite)
+            stack.enter_context(closing(recorder))
+        shown = DashboardView(codec) if view == View.dashboard else LogView(codec, form, say)
+        monitor(
+            listener, shown, recorder, seconds, lambda: say(f"Listening on {port}; Ctrl-C ends it")
+        )
+
+
+@commands.command(epilog=examples("replay ride.txt --port COM3 --master-only --speed 2"))
+def replay(
+    file: FileArgument,
+    port: PortOption,
+    speed: Annotated[
+        float, typer.Option(metavar="FACTOR", help="2 is twice as fast.", callback=positive)
+    ] = 1,
+    master_only: Annotated[
+        bool, typer.Option("--master-only", help="Send only requests.")
+    ] = False,
+    no_battery: Annotated[
+        bool, typer.Option("--no-battery", help="Send all but the battery's replies.")
+    ] = False,
+    force: ForceOption = False,
+) -> None:
+    """Send a recording of the bike's bus to a port, with its timing."""
+    from ..workbench import replay
+    from ..workbench.master import require_quiet_bus
+
+    protocol = open_protocol()
+    with open_recording(file) as recording:
+        events = with_a_frame(recording, protocol, say)
+        if master_only or no_battery:
+            is_wanted = replay.from_master if master_only else replay.not_from_battery
+        else:
+            is_wanted = replay.anything
+        with Port(port, protocol.baud_rate) as bus:
+            if not force:
+                require_quiet_bus(Listener(bus, protocol))
+            say(f"Sent {replay.replay(events, is_wanted, bus, speed)} frames")
+
+
+def _hex_byte(text: str, option: str) -> int:
+    if not re.fullmatch(r"(0x)?[0-9a-f]{2}", text.lower()):
+        raise typer.BadParameter("must be two hex digits", param_hint=option)
+    return int(text, 16)
+
+
+@commands.command(epilog=examples("poll --port COM3 --count 10", "poll --port COM3 --command 9C"))
+def poll(
+    port: PortOption,
+    count: CountOption = None,
+    form: LineFormatOption = LineFormat.text,
+    command: Annotated[
+        str, typer.Option(metavar="HEX", help="97 status, 9A information, 9C serial number.")
+    ] = f"{messages.COMMAND_STATUS:02X}",
+    address: Annotated[
+        str, typer.Option(metavar="HEX", help="The battery's: 5A or A0.")
+    ] = f"{frames.BATTERY:02X}",
+    force: ForceOption = False,
+) -> None:
+    """Play the bike towards a board or a real pack."""
+    from ..workbench.poll import Poller
+
+    unit = _hex_byte(address, "--address")
+    if unit not in (frames.BATTERY, frames.BATTERY_ALIAS):
+        raise typer.BadParameter("must be 5A or A0", param_hint="--address")
+    request = messages.encode(messages.BatteryRequest(_hex_byte(command, "--command")), unit)
+    with Port(port, frames.BAUD_RATE) as bus:
+        Poller(bus, open_protocol(), form, force, say).run(request, count)
+
+
+@commands.command(epilog=examples("doctor --port /dev/ttyUSB0", "doctor ride.txt"))
+def doctor(
+    file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="A recording.")] = None,
+    port: Annotated[str | None, typer.Option(metavar="PORT", help="Or a live bus.")] = None,
+    seconds: Annotated[
+        float, typer.Option(metavar="N", help="How long to listen.", callback=positive)
+    ] = 4,
+) -> None:
+    """Say what is wrong with the bus, and what to do. Exits with 1 if anything is."""
+    from ..workbench.doctor import Examination
+
+    protocol = open_protocol()
+    if file and not port:
+        with open_recording(file) as recording:
+            examination = Examination(protocol, recording.events(protocol, say))
+    elif port and not file:
+        with Port(port, protocol.baud_rate) as bus:
+            say(f"Listening on {port} for {seconds:g} s")
+            listener = Listener(bus, protocol)
+            examination = Examination(protocol, listener.listen_for(seconds) + listener.finish())
+    else:
+        raise typer.BadParameter("give either a FILE or --port")
+    problems = examination.problems()
+    for problem, advice in problems:
+        print(
+            problem,
+            textwrap.fill(advice, 78, initial_indent="  ", subsequent_indent="  "),
+            sep="\n",
+        )
+    if problems:
+        raise typer.Exit(1)
+    print(examination.all_well())
+
+
+@commands.command(epilog=examples("plot ride.txt --out ride.png --speed-factor 0.11"))
+def plot(
+    file: FileArgument,
+    out: Annotated[Path, typer.Option(metavar="PICTURE", help="A .png or .svg file.")],
+    speed_factor: SpeedFactorOption = KMH_PER_COUNT_TC_MAX,
+) -> None:
+    """Draw a ride, with its faults marked."""
+    from ..workbench.decode import progress_bar
+    from ..workbench.plot import SUFFIXES, Ride, draw
+
+    if out.suffix.lower() not in SUFFIXES:
+        raise typer.BadParameter("must end in .png or .svg", param_hint="--out")
+    protocol = open_protocol(SOCO, speed_factor)
+    with open_recording(file) as recording, progress_bar(recording, file):
+        ride = Ride(with_a_frame(recording, protocol, say), protocol)
+    draw(ride, printable(Path(recording.name).name), out)
+    print(f"Wrote {out}")

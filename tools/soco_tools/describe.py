@@ -1,0 +1,127 @@
+"""The bike's frames as named values, and in words."""
+
+from collections.abc import Callable
+from typing import Any
+
+from soco_bms import codes, messages
+
+# Flat: numbers, truth values and text only.
+Values = dict[str, Any]
+# A frame's kind, its values, and the same in words.
+Describe = Callable[[bytes], tuple[str, Values, str]]
+
+KMH_PER_COUNT_TC_MAX = 0.028
+SOCO_COLUMNS = (
+    *("voltage_v", "current_a", "soc_pct", "temp_c", "cycles", "discharge_cycles", "charging"),
+    *("faults", "speed_kmh", "speed_raw", "gear", "parked", "error_bits", "error_codes", "errors"),
+    *("range_km", "clock", "command", "serial"),
+)
+_COMMANDS = {
+    messages.COMMAND_STATUS: "status",
+    messages.COMMAND_INFO: "charger information",
+    messages.COMMAND_SERIAL: "serial number",
+}
+
+
+def ascii_text(data: bytes) -> str:
+    """Text from the wire, with all but printable ASCII spelled out."""
+    return "".join(chr(byte) if 32 <= byte < 127 else f"\\x{byte:02x}" for byte in data)
+
+
+def error_words(shown_codes: list[int]) -> str:
+    return ", ".join(f"error {code} ({codes.ERROR_NAMES[code]})" for code in shown_codes)
+
+
+def _add_errors(values: Values, shown_codes: list[int]) -> str:
+    values["error_codes"] = " ".join(map(str, shown_codes))
+    values["errors"] = ", ".join(codes.ERROR_NAMES[code] for code in shown_codes)
+    return f", {error_words(shown_codes)}" if shown_codes else ""
+
+
+class SocoDescriber:
+    def __init__(self, kmh_per_count: float) -> None:
+        self._kmh_per_count = kmh_per_count
+
+    def __call__(self, frame: bytes) -> tuple[str, Values, str]:
+        kind, record = messages.decode(frame)
+        if record is None:
+            return kind, {}, f"from {frame[3]:02X} to {frame[2]:02X}, {frame[4]} bytes"
+        values, words = getattr(self, kind)(record)
+        return kind, values, words
+
+    def battery_request(self, request: messages.BatteryRequest) -> tuple[Values, str]:
+        command = f"{request.command:02X}"
+        return {"command": command}, _COMMANDS.get(request.command, f"command {command}")
+
+    def battery_status(self, status: messages.BatteryStatus) -> tuple[Values, str]:
+        voltage_v, soc_pct, temp_c, current_a, cycles, discharge_cycles, faults, state = status
+        values: Values = {
+            "voltage_v": voltage_v,
+            "current_a": current_a,
+            "soc_pct": soc_pct,
+            "temp_c": temp_c,
+            "cycles": cycles,
+            "discharge_cycles": discharge_cycles,
+            "charging": state == messages.STATE_CHARGING,
+            "faults": faults,
+        }
+        words = f"{voltage_v} V, {soc_pct} %, {temp_c} C, {current_a} A, {cycles} cycles"
+        if values["charging"]:
+            words += ", charging"
+        if faults:
+            words += f", faults {faults:02X}" + _add_errors(values, codes.fault_codes(faults))
+        return values, words
+
+    def battery_info(self, info: messages.BatteryInfo) -> tuple[Values, str]:
+        return {}, f"{info.value:04X}, meaning unknown"
+
+    def battery_serial(self, reply: messages.BatterySerial) -> tuple[Values, str]:
+        serial = ascii_text(reply.serial)
+        return {"serial": serial}, f'"{serial}"'
+
+    def controller_request(self, request: messages.ControllerRequest) -> tuple[Values, str]:
+        is_charging = bool(request.charging)
+        return {"charging": is_charging}, "charging" if is_charging else "not charging"
+
+    def controller_status(self, status: messages.ControllerStatus) -> tuple[Values, str]:
+        gear, current_da, speed_raw, temp_c, errors, _, parking, _ = status
+        speed_kmh = round(speed_raw * self._kmh_per_count, 1)
+        is_parked = parking == messages.CONTROLLER_PARKED
+        values = {
+            # The controller counts what it draws; everywhere else charging is positive.
+            "current_a": -current_da / 10,
+            "temp_c": temp_c,
+            "speed_kmh": speed_kmh,
+            "speed_raw": speed_raw,
+            "gear": gear,
+            "parked": is_parked,
+            "error_bits": errors,
+        }
+        words = f"gear {gear}, {speed_kmh} km/h, draws {current_da / 10} A, {temp_c} C"
+        return values, words + ", parked" * is_parked + (
+            f", error bits {errors:02X}" if errors else ""
+        )
+
+    def dashboard_request(self, shown: messages.DashboardRequest) -> tuple[Values, str]:
+        soc_pct, _, speed_kmh, _, hour, minute, errors, state, gear, speed_raw, _, range_km = shown
+        clock = f"{hour:02d}:{minute:02d}"
+        is_parked = bool(state & messages.DASHBOARD_PARKED)
+        is_charging = bool(state & messages.DASHBOARD_CHARGING)
+        values = {
+            "soc_pct": soc_pct,
+            "charging": is_charging,
+            "speed_kmh": speed_kmh,
+            "speed_raw": speed_raw,
+            "gear": gear,
+            "parked": is_parked,
+            "range_km": range_km,
+            "clock": clock,
+        }
+        words = f"{soc_pct} %, range {range_km} km, {speed_kmh} km/h, gear {gear}, {clock}"
+        words += ", parked" * is_parked + ", charging" * is_charging
+        if errors:
+            words += _add_errors(values, codes.error_codes(errors))
+        return values, words
+
+    def dashboard_reply(self, _reply: messages.DashboardReply) -> tuple[Values, str]:
+        return {}, "acknowledged"

@@ -1,0 +1,47 @@
+"""What the workbench needs to know of a protocol: how to cut it up, and how to put it in words."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol as Interface
+
+from soco_bms import frames
+
+from . import describe
+from .describe import Describe
+
+SOCO = "soco"
+NAMES = (SOCO,)
+
+
+class Parser(Interface):
+    pending: bytes
+
+    def feed(self, data: bytes) -> list[frames.Piece]: ...
+    def finish(self) -> list[frames.Piece]: ...
+
+
+@dataclass(frozen=True)
+class Protocol:
+    name: str
+    baud_rate: int
+    # How frames begin, as far as that is fixed.
+    headers: tuple[bytes, ...]
+    new_parser: Callable[[], Parser]
+    describe: Describe
+    # A frame's description depends on that frame alone, so it may be cached.
+    is_stateless: bool
+    columns: tuple[str, ...]
+
+
+def open_protocol(
+    name: str = SOCO, kmh_per_count: float = describe.KMH_PER_COUNT_TC_MAX
+) -> Protocol:
+    return Protocol(
+        SOCO,
+        frames.BAUD_RATE,
+        (frames.REQUEST, frames.REPLY),
+        frames.FrameParser,
+        describe.SocoDescriber(kmh_per_count),
+        True,
+        describe.SOCO_COLUMNS,
+    )

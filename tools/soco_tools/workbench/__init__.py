@@ -1,0 +1,1 @@
+"""The commands that watch, record, replay and judge a bus."""

@@ -1,0 +1,83 @@
+"""Frames as lines of text, JSON or CSV."""
+
+import csv
+import io
+import json
+from collections.abc import Callable
+from functools import lru_cache
+
+from soco_bms.frames import BAD_CHECKSUM
+
+from ..capture.events import Event
+from ..protocols import Protocol
+
+# Half of a bike's frames never change, and the others change slowly.
+_CACHED_FRAMES = 4096
+_SHOWN_BYTES = 24
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_to_json = json.JSONEncoder(check_circular=False).encode
+
+
+def spaced_hex(data: bytes) -> str:
+    return data.hex(" ").upper()
+
+
+def describe_problem(kind: str, first_bytes: bytes, count: int) -> str:
+    shown = spaced_hex(first_bytes[:_SHOWN_BYTES]) + " ..." * (count > _SHOWN_BYTES)
+    if kind == BAD_CHECKSUM:
+        return f"bad checksum: {shown}"
+    return f"skipped {count} byte{'s' * (count != 1)}: {shown}"
+
+
+class Formatter:
+    """`header` comes first, then `line(event)` for each frame. Both end in a newline."""
+
+    def __init__(self, protocol: Protocol, form: str) -> None:
+        self._protocol = protocol
+        self._cells = io.StringIO()
+        self._csv = csv.writer(self._cells, lineterminator="\n")
+        body, self.line = {
+            "text": (self._text_body, self._text_line),
+            "jsonl": (self._json_body, self._json_line),
+            "csv": (self._csv_body, self._csv_line),
+        }[form]
+        self._body: Callable[[bytes], str] = (
+            lru_cache(_CACHED_FRAMES)(body) if protocol.is_stateless else body
+        )
+        columns = ("time_s", "protocol", "kind", *protocol.columns, "hex")
+        self.header = ",".join(columns) + "\n" if form == "csv" else ""
+
+    def _text_body(self, frame: bytes) -> str:
+        kind, _, words = self._protocol.describe(frame)
+        return f"{kind:19}{words}  [{spaced_hex(frame)}]\n"
+
+    def _text_line(self, event: Event) -> str:
+        time_s = event.chunk.time_s
+        body = self._body(event.raw)
+        return body if time_s is None else f"{time_s:9.3f}  {body}"
+
+    def _json_body(self, frame: bytes) -> str:
+        kind, values, _ = self._protocol.describe(frame)
+        fields = {"protocol": self._protocol.name, "kind": kind, **values, "hex": frame.hex()}
+        return _to_json(fields)[1:] + "\n"
+
+    def _json_line(self, event: Event) -> str:
+        time_s = event.chunk.time_s
+        body = self._body(event.raw)
+        return "{" + body if time_s is None else f'{{"time_s": {time_s:.4f}, {body}'
+
+    def _csv_body(self, frame: bytes) -> str:
+        kind, values, _ = self._protocol.describe(frame)
+        for name, value in values.items():
+            # A spreadsheet would run it as a formula.
+            if type(value) is str and value.lstrip().startswith(_FORMULA_STARTS):
+                values[name] = "'" + value
+        cells = map(values.get, self._protocol.columns)
+        self._cells.seek(0)
+        self._cells.truncate()
+        self._csv.writerow((self._protocol.name, kind, *cells, spaced_hex(frame)))
+        return self._cells.getvalue()
+
+    def _csv_line(self, event: Event) -> str:
+        time_s = event.chunk.time_s
+        return ("," if time_s is None else f"{time_s:.4f},") + self._body(event.raw)
