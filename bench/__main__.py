@@ -11,13 +11,14 @@ from rich.table import Table
 
 from soco_tools.image import read_base
 
-from . import soak, timing
+from . import decode, gauge, packs, soak, timing
 from .figures import Figure
 from .images import NO_IMAGE, find_images
 
-# A table's columns by heading. Those headed BASELINE have no targets to meet.
+# A table's columns by heading.
 Columns = dict[str, Callable[[], list[Figure]]]
-BASELINE = "plain asyncio"
+# These are for comparison, and have no targets to meet.
+_BASELINES = ("plain asyncio", "voltage alone")
 
 
 def _on_each_image(measure: Callable[..., list[Figure]], *arguments: object) -> Columns:
@@ -29,7 +30,7 @@ def _on_each_image(measure: Callable[..., list[Figure]], *arguments: object) -> 
 def _beside_baseline(measure: Callable[..., list[Figure]], *arguments: object) -> Columns:
     columns = _on_each_image(measure, False, *arguments)
     if columns:
-        columns[BASELINE] = partial(measure, find_images()[-1], True, *arguments)
+        columns[_BASELINES[0]] = partial(measure, find_images()[-1], True, *arguments)
     return columns
 
 
@@ -40,6 +41,19 @@ def _parts(poll_count: int) -> dict[str, tuple[str, Columns]]:
             _beside_baseline(timing.measure_timing, poll_count),
         ),
         "mpremote": ("Emulated Pico, real mpremote", _beside_baseline(timing.measure_mpremote)),
+        "packs": ("Emulated Pico, bridging a simulated pack", _on_each_image(packs.measure_packs)),
+        "gauge-chip": (
+            "Emulated Pico, gauge on a simulated ride",
+            _on_each_image(gauge.measure_on_chip),
+        ),
+        "gauge": (
+            "Simulated rides: worst error from five minutes on, in points",
+            {
+                "gauge": partial(gauge.measure_errors, False),
+                "voltage alone": partial(gauge.measure_errors, True),
+            },
+        ),
+        "decode": ("decode on 10 MB / 100 MB", {"speed, peak memory": decode.measure_decode}),
         "soak": ("MicroPython unix port, virtual board", {"measured": soak.measure_soak}),
     }
 
@@ -52,7 +66,7 @@ def _show(title: str, results: dict[str, list[Figure]]) -> bool:
         cells = []
         for heading, figures in rows.items():
             figure = figures.get(name, Figure(name, "-"))
-            is_missed = not figure.is_met and heading != BASELINE
+            is_missed = not figure.is_met and heading not in _BASELINES
             is_all_met &= not is_missed
             cells.append(figure.value + " MISSED" * is_missed)
         table.add_row(name, *cells, first.target)

@@ -92,24 +92,28 @@ def _free_heap(pico: Pico) -> int:
 
 def _heap_figures(ride: Ride, free_before: int) -> list[Figure]:
     free_after = _free_heap(ride.pico)
-    uncollected = []
-    for _ in range(8):
-        ride.next_poll()
-        uncollected.append(int(ride.pico.enter("gc.mem_free()")))
+    value = f"{free_before / 1024:.1f} / {free_after / 1024:.1f}"
+    is_kept = free_after >= free_before - _HEAP_TOLERANCE_BYTES
     return [
-        Figure(
-            "Heap free at start / end, KB",
-            f"{free_before / 1024:.1f} / {free_after / 1024:.1f}",
-            "no loss",
-            free_after >= free_before - _HEAP_TOLERANCE_BYTES,
-        ),
-        Figure(
-            "Least free between collections, KB",
-            f"{min(uncollected) / 1024:.0f}",
-            "120",
-            min(uncollected) >= 120 * 1024,
-        ),
+        Figure("Heap free at start / end, KB", value, "no loss", is_kept),
+        _least_free_figure(ride),
     ]
+
+
+def free_heap_figure(name: str, ride: Ride) -> Figure:
+    free_kb = int(ride.pico.enter("import gc; gc.collect(); gc.mem_free()")) / 1024
+    return Figure(f"{name}, KB", f"{free_kb:.0f}", "120", free_kb >= 120)
+
+
+def _least_free_figure(ride: Ride) -> Figure:
+    """Looks just after each of several polls, which is just before the collection."""
+    free_kb = []
+    for _ in range(6):
+        ride.next_poll()
+        free_kb.append(int(ride.pico.enter("gc.mem_free()")) / 1024)
+    return Figure(
+        "Least free between collections, KB", f"{min(free_kb):.0f}", "120", min(free_kb) >= 120
+    )
 
 
 def _start_figure(image: Path, is_plain: bool) -> Figure:

@@ -10,7 +10,10 @@ _ROOT = Path(__file__).resolve().parents[1]
 
 def run_micropython(code: str) -> str:
     """All that it printed, a traceback included."""
-    path = [".frozen", *(str(_ROOT / folder) for folder in ("firmware", "tools", "host_tests"))]
+    path = [
+        ".frozen",
+        *(str(_ROOT / folder) for folder in ("firmware", "tools", "host_tests", "")),
+    ]
     return subprocess.run(
         [sys.executable, "-m", "micropython_unix", "-c", code],
         env=os.environ | {"MICROPYPATH": ":".join(path)},

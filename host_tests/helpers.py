@@ -5,6 +5,7 @@ import select
 import signal
 import subprocess
 import sys
+import threading
 import time
 import tty
 from contextlib import contextmanager
@@ -16,6 +17,11 @@ from soco_tools.config.resolve import board_config
 from soco_tools.protocols import open_protocol
 
 ROOT = Path(__file__).resolve().parents[1]
+# Other projects' recordings, which are not ours to ship. docs/testing.md has their format.
+VECTORS = sorted(
+    Path(os.environ.get("SOCO_VECTORS", ROOT.parent / "shared/vectors")).glob("*.jsonl")
+)
+NO_VECTORS = "no published pack recordings; SOCO_VECTORS names their folder"
 SOCO_BMS = [sys.executable, "-m", "soco_tools"]
 # Only a bound on a hang; nothing is judged by how long it took.
 PATIENCE_S = 60
@@ -113,6 +119,39 @@ class Wire:
             if first := self.read(1, wait_s=1):
                 return first + self.read(count - 1)
         return b""
+
+
+@contextmanager
+def in_background(step):
+    stop = threading.Event()
+
+    def loop():
+        while not stop.is_set():
+            step()
+
+    thread = threading.Thread(target=loop)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()
+
+
+@contextmanager
+def cable(echo=False):
+    """The names of two ports that are wired to each other."""
+    with Wire() as one, Wire() as other:
+
+        def relay():
+            for end in select.select([one.near, other.near], [], [], 0.05)[0]:
+                data = os.read(end, 256)
+                for wire in (one, other):
+                    if echo or wire.near != end:
+                        wire.write(data)
+
+        with in_background(relay):
+            yield one.name, other.name
 
 
 def events_of(content, protocol="soco"):

@@ -8,7 +8,7 @@ from portable import published as p
 from soco_bms import messages
 from soco_bms.emulator import Emulator
 from soco_bms.frames import FRAME
-from soco_bms.sources.fixed import FixedSource
+from soco_bms.sources import Source
 from soco_tools.protocols import open_protocol
 
 CAPTURES = [
@@ -43,9 +43,10 @@ def test_it_decodes_as_expected_and_encodes_back(path):
 
 def test_the_responder_answers_its_polls_and_nothing_else(path):
     config = resolved()
-    emulator = Emulator(config, FixedSource(config["source"]))
+    emulator = Emulator(config)
+    emulator.add_source(Source(config["source"]))
     emulator.battery.set(p.LDS_VALUES)
-    emulator.read_source(0)
+    emulator.read_source(emulator.feeds[0], 0)
     for event in events_of(path.read_bytes()):
         # Left in, the real battery's replies would rightly silence ours.
         if event.raw[:4] in (b"\xb6\x6b\xaa\x5a", b"\xb6\x6b\xaa\xa0"):

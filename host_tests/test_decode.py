@@ -3,11 +3,13 @@ import io
 import json
 import os
 import subprocess
+import textwrap
 
 import pytest
 
-from helpers import PATIENCE_S, SOCO_BMS, Wire, one_line_failure, soco
+from helpers import PATIENCE_S, SOCO_BMS, Wire, one_line_failure, running, soco
 from portable import published as p
+from portable import published_packs as packs
 
 HOSTILE_SERIAL = p.built("B6 6B AA 5A", b"=1+1\x1b[2J\x07\x9b[red]!".hex(" "))
 
@@ -96,3 +98,49 @@ def test_a_terminal_gets_a_progress_bar_and_the_results_stay_clean(tmp_path):
         with subprocess.Popen([*SOCO_BMS, "decode", tmp_path / "log"], **options):
             assert b"Reading" in wire.read_until(b"100%")
     assert len(set((tmp_path / "out").read_text().splitlines())) == 1
+
+
+@pytest.mark.parametrize(
+    ("protocol", "frame", "voltage_v", "current_a"),
+    [
+        ("daly", p.hx("A5 01 90 08 02 03 00 00 77 24 03 38 19"), 51.5, -50),
+        ("daly-modbus", packs.DALY_D2, 52.5, -2.5),
+        ("eg4", packs.EG4_OVERVOLTAGE, 54.21, 0),
+        ("foxess", packs.FOXESS_STATUS, 53.198, -2.37),
+        ("jbd", packs.JBD_BASIC, 26.96, 8.28),
+        ("jk", packs.JK_STATUS, 53.59, 2.08),
+        ("ant", packs.ANT_OLD, 48.8, -8),
+        ("ant", packs.ANT_NEW, 57.58, 0),
+        # thebitrock/jkbms: a request and its reply.
+        ("jk-modbus", p.hx("01 03 12 90 00 02 C1 5E 01 03 04 00 00 D0 20 A6 2B"), 53.28, None),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_every_protocol_as_bytes_and_as_a_wrapped_log(
+    protocol, frame, voltage_v, current_a, tmp_path
+):
+    log = "".join(f"12:00:01.5 RX: {line}\n" for line in textwrap.wrap(frame.hex(" "), 48))
+    for data in (frame, log.encode()):
+        result = decode(tmp_path, data, "--protocol", protocol, "--format", "jsonl")
+        row = json.loads(result.stdout.splitlines()[-1])
+        assert (row["protocol"], row["voltage_v"], row.get("current_a")) == (
+            protocol,
+            voltage_v,
+            current_a,
+        )
+        assert result.stderr == "" and not any(isinstance(value, list) for value in row.values())
+    assert "try --protocol" in one_line_failure(decode(tmp_path, frame))
+
+
+def test_a_jks_password_stays_out_of_the_text_log(tmp_path):
+    assert b"123456" in packs.JK_STATUS
+    text = decode(tmp_path, packs.JK_STATUS, "--protocol", "jk").stdout
+    assert "53.59 V" in text and "123456" not in text and "31 32 33 34" not in text
+
+
+def test_a_capture_of_a_pack_names_its_protocol(tmp_path):
+    words = ("--protocol", "jbd", "--record", tmp_path / "log")
+    with Wire() as wire, running("monitor", "--port", wire.name, *words, ready="Listening") as job:
+        wire.write(packs.JBD_BASIC)
+        assert "26.96 V" in job.stdout.readline()
+    assert "26.96 V" in soco("decode", tmp_path / "log").stdout

@@ -2,14 +2,23 @@
 
 import json
 import os
-import select
 import signal
 import threading
 from contextlib import contextmanager
 
 import pytest
 
-from helpers import Wire, capture_text, events_of, interrupt, one_line_failure, running, soco
+from helpers import (
+    Wire,
+    cable,
+    capture_text,
+    events_of,
+    in_background,
+    interrupt,
+    one_line_failure,
+    running,
+    soco,
+)
 from portable import published as p
 from soco_tools.workbench import replay
 from soco_tools.workbench.timeline import timed
@@ -25,40 +34,14 @@ ROUND = (
 
 
 @contextmanager
-def in_background(step):
-    stop = threading.Event()
-
-    def loop():
-        while not stop.is_set():
-            step()
-
-    thread = threading.Thread(target=loop)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
-
-
-@contextmanager
 def emulator_port(echo=False):
     """A port with `soco-bms emulate` at the other end of its cable."""
     values = [f"--set={name}={value}" for name, value in p.LDS_VALUES.items()]
-    with Wire() as ours, Wire() as theirs:
-
-        def relay():
-            for end in select.select([ours.near, theirs.near], [], [], 0.05)[0]:
-                data = os.read(end, 256)
-                for wire in (ours, theirs):
-                    if echo or wire.near != end:
-                        wire.write(data)
-
-        with (
-            running("emulate", "--port", theirs.name, *values, ready="Answering") as emulator,
-            in_background(relay),
-        ):
-            yield ours.name, emulator
+    with (
+        cable(echo) as (ours, theirs),
+        running("emulate", "--port", theirs, *values, ready="Answering") as emulator,
+    ):
+        yield ours, emulator
 
 
 @pytest.mark.parametrize("ending", ["ctrl-c", "terminate", "kill", "unplug"])
@@ -199,7 +182,7 @@ def test_replay_keeps_the_recorded_timing_at_any_speed(monkeypatch):
         now_s = 100.0
         read_waiting = drain = staticmethod(bytes)
 
-        def monotonic(self):
+        def perf_counter(self):
             return self.now_s
 
         def sleep(self, seconds):

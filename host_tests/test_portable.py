@@ -2,13 +2,15 @@
 
 import importlib
 import importlib.util
+import json
 import pkgutil
 
 import pytest
 
 import portable
 from bench.unix_port import run_micropython
-from helpers import make_flash
+from helpers import NO_VECTORS, VECTORS, make_flash, resolved
+from soco_bms import packs
 from soco_tools.resources import board_names
 
 CASES = [
@@ -40,12 +42,30 @@ def on_micropython(case, flash):
     assert output.endswith("passed on micropython\n"), output
 
 
+@pytest.fixture(scope="module")
+def variants():
+    """Configurations for portable tests to choose from, since they cannot resolve TOML."""
+    texts = {name: f"source.type = '{name}'" for name in ("auto", "gauge", *packs.NAMES)}
+    daly, gauge = texts["daly"] + "\n", texts["gauge"] + "\n"
+    texts |= {
+        "daly 2, inverted": daly + "link = {address = 2, invert_current = true}",
+        "daly, DE": daly + "link.de = 3",
+        "daly, holding": daly + "source.keep_holding = true",
+        "daly, fixed": daly + "source.fallback = 'fixed'\nvalues.soc = 10",
+        "daly, gauge": daly + "source.fallback = 'gauge'",
+        "gauge, NTC": gauge + "gauge.ntc_pin = 27",
+    }
+    configs = {name: resolved(text) for name, text in texts.items()}
+    return json.dumps(configs | {"gauge on esp32": resolved(gauge, "esp32")})
+
+
 RUNTIMES = pytest.mark.parametrize("run", [on_cpython, on_micropython])
 
 
 @RUNTIMES
 @pytest.mark.parametrize("case", CASES)
-def test_case(run, case, tmp_path):
+def test_case(run, case, tmp_path, variants):
+    (tmp_path / "variants.json").write_text(variants)
     run(case, make_flash(tmp_path))
 
 
@@ -53,6 +73,21 @@ def test_case(run, case, tmp_path):
 @pytest.mark.parametrize("board", board_names())
 def test_board_profile(run, board, tmp_path):
     run("profiles.check_board", make_flash(tmp_path, "[watchdog]\nenabled = true", board))
+
+
+@RUNTIMES
+@pytest.mark.parametrize("path", VECTORS or [None], ids=lambda path: path and path.stem)
+def test_published_pack_recordings(run, path):
+    if path is None:
+        pytest.skip(NO_VECTORS)
+    run("vectors.check_file", str(path))
+
+
+@RUNTIMES
+@pytest.mark.parametrize("board", board_names())
+def test_a_pack_link_and_a_gauge_fit_every_board(run, board, tmp_path):
+    config = "source = {type = 'daly', fallback = 'gauge'}"
+    run("profiles.check_bridge", make_flash(tmp_path, config, board))
 
 
 def test_a_long_ride_leaks_nothing(tmp_path):

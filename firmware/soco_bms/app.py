@@ -8,31 +8,24 @@ from .emulator import Emulator
 from .hardware import Hardware
 from .indicators import Display, blink
 from .scheduler import TICK_MS, Scheduler
+from .sources import Source
+from .transceiver import PackUart
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from .policy import Feed
     from .scheduler import Pause, Work
-    from .sources import Source
+    from .sources.gauge import GaugeSource
 
 _HOUSEKEEPING_MS = 200
 _COLLECT_MS = 260
 _IDLE_COLLECT_MS = 1000
 _FREE_TIME_CHECK_MS = 60
 # Even with only two units to poll, the next request to the battery is 240 ms away.
-_FREE_TIME_MS = 100
+_FREE_TIME_MS = 180
 _BUS_STALLED_MS = 1000
-
-
-def _open_source(config: "dict[str, Any]", hardware: Hardware) -> "Source":
-    if config["type"] == "knobs":
-        from .sources.knobs import KnobSource
-
-        return KnobSource(config, hardware.adc)
-    from .sources.fixed import FixedSource
-
-    return FixedSource(config)
 
 
 class App:
@@ -41,16 +34,19 @@ class App:
         self.is_running = False
         self._hardware = hardware = Hardware(config["port"])
         # First of all: a soft reset leaves DE as it was, and high jams the bus.
-        de_pin = config["bus"]["de"]
-        self._de = None if de_pin is None else hardware.output(de_pin, 0)
+        self._de = hardware.de_pin(config["bus"])
         for pin in config["hold_high"]:
             hardware.output(pin, 1)
-        self.emulator = Emulator(config, _open_source(config["source"], hardware))
+        self.emulator = Emulator(config)
+        self.gauge: GaugeSource | None = None
         self._work: list[tuple[str, Work]] = [
-            ("source", self._follow_source),
             ("housekeeping", self._keep_house),
             ("memory", self._collect_garbage),
         ]
+        for index, kind in enumerate(config["source"]["kinds"]):
+            self.emulator.add_source(self._open_source(kind))
+            name = "fallback" if index else "source"
+            self._work.append((name, self._follower(self.emulator.feeds[index])))
         self.display = None
         if config["display"]:
             i2c = hardware.i2c(config["display"])
@@ -64,7 +60,8 @@ class App:
     def start(self) -> None:
         config, emulator = self.config["bus"], self.emulator
         try:
-            emulator.read_source(clock.ticks_ms())
+            emulator.keep_time(clock.ticks_ms())
+            emulator.read_source(emulator.feeds[0], clock.ticks_ms())
         except Exception as error:
             emulator.events.add_error("first reading", error)
         uart = self._hardware.uart(config)
@@ -90,10 +87,33 @@ class App:
             # It cannot be switched off.
             self._timer = self._hardware.timer(_HOUSEKEEPING_MS, lambda _: watchdog.feed())
 
-    async def _follow_source(self, pause: "Pause") -> None:
-        while True:
-            self.emulator.read_source(clock.ticks_ms())
-            await pause(self.emulator.source.period_ms)
+    def _open_source(self, kind: str) -> Source:
+        config, hardware = self.config["source"], self._hardware
+        controller = self.emulator.responder.controller
+        if kind == "knobs":
+            from .sources.knobs import KnobSource
+
+            return KnobSource(config, hardware.adc)
+        if kind == "pack":
+            from .sources.pack import PackSource
+
+            de = hardware.de_pin(config["link"])
+            port = PackUart(hardware.uart(config["link"]), de, self._is_free_time)
+            return PackSource(config, port, controller)
+        if kind == "gauge":
+            from .sources.gauge import GaugeSource
+
+            self.gauge = GaugeSource(config, hardware.voltmeter, controller)
+            return self.gauge
+        return Source(config)
+
+    def _follower(self, feed: "Feed") -> "Work":
+        async def follow(pause: "Pause") -> None:
+            while True:
+                self.emulator.read_source(feed, clock.ticks_ms())
+                await pause(feed.source.period_ms)
+
+        return follow
 
     async def _keep_house(self, pause: "Pause") -> None:
         while True:
@@ -113,9 +133,11 @@ class App:
             gc.collect()
 
     async def _free_time(self, pause: "Pause") -> None:
-        """Wait until no poll can be near: just after one, or when there are none."""
-        while True:
+        await pause(_FREE_TIME_CHECK_MS)
+        while not self._is_free_time():
             await pause(_FREE_TIME_CHECK_MS)
-            polled_ms = self.emulator.responder.health.polled_ms
-            if polled_ms is None or clock.ticks_diff(clock.ticks_ms(), polled_ms) < _FREE_TIME_MS:
-                return
+
+    def _is_free_time(self) -> bool:
+        """No poll can be near: one has just been, or there are none."""
+        polled_ms = self.emulator.responder.health.polled_ms
+        return polled_ms is None or clock.ticks_diff(clock.ticks_ms(), polled_ms) < _FREE_TIME_MS

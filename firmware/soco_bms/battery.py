@@ -2,7 +2,7 @@
 
 from collections import namedtuple
 
-from . import clock, fields
+from . import fields
 from .frames import BATTERY, BATTERY_ALIAS
 from .messages import (
     COMMAND_INFO,
@@ -35,12 +35,10 @@ class Battery:
     changed in place, and `told` is built whole and then published by one assignment.
     """
 
-    def __init__(self, serial: str, hold_ms: int) -> None:
+    def __init__(self, serial: str) -> None:
         self.told: Told | None = None
         self.overrides: dict[str, int] = {}
         self._reading: dict[str, int] | None = None
-        self._read_ms = 0
-        self._hold_ms = hold_ms
         self._constant_replies = {
             reply_key(address, command): encode(record, address)
             for address in _ADDRESSES
@@ -50,12 +48,9 @@ class Battery:
             )
         }
 
-    def update(self, reading: "dict[str, int] | None", now_ms: int) -> None:
-        """Take a value for every field, or None when the source has nothing new."""
-        if reading is not None:
-            self._reading, self._read_ms = reading, now_ms
-        elif not 0 <= clock.ticks_diff(now_ms, self._read_ms) <= self._hold_ms:
-            self._reading = None
+    def update(self, reading: "dict[str, int] | None") -> None:
+        """Take a value for every field, or None to fall silent."""
+        self._reading = reading
         self._publish()
 
     def set(self, values: "Mapping[str, object]") -> None:

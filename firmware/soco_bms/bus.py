@@ -2,6 +2,7 @@
 
 from . import clock
 from .frames import BYTE_US
+from .transceiver import send, sleep_until
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,7 +13,6 @@ if TYPE_CHECKING:
 
 # A UART has a byte ready in the middle of its stop bit, before the request has really ended.
 _HALF_BIT_US = 52
-_DRIVER_LEAD_US = 20
 _POLL_US = 40
 _QUIET_MS = 3
 
@@ -78,33 +78,12 @@ class Bus:
 
     def _answer(self) -> None:
         heard_us = self._heard_us
-        _sleep_until(clock.ticks_add(heard_us, self._min_delay_us))
+        sleep_until(clock.ticks_add(heard_us, self._min_delay_us))
         # If anyone has begun to talk meanwhile, this calls the reply off.
         self._read()
         if self._heard_us != heard_us:
-            _sleep_until(clock.ticks_add(self._heard_us, BYTE_US + _POLL_US))
+            sleep_until(clock.ticks_add(self._heard_us, BYTE_US + _POLL_US))
             self._read()
         reply = self._responder.take_reply(clock.ticks_ms())
         if reply:
-            self._send(reply)
-
-    def _send(self, frame: bytes) -> None:
-        try:
-            if self._de:
-                self._de.value(1)
-                clock.sleep_us(_DRIVER_LEAD_US)
-            # flush() has been reported to return early on ESP32, so count the time as well.
-            sent_us = clock.ticks_add(clock.ticks_us(), len(frame) * BYTE_US)
-            try:
-                self._uart.write(frame)
-            finally:
-                self._uart.flush()
-                _sleep_until(sent_us)
-        finally:
-            self.release()
-
-
-def _sleep_until(deadline_us: int) -> None:
-    wait_us = clock.ticks_diff(deadline_us, clock.ticks_us())
-    if wait_us > 0:
-        clock.sleep_us(wait_us)
+            send(self._uart, self._de, reply, BYTE_US)

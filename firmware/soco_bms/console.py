@@ -2,6 +2,8 @@
 
 from . import __version__, fields, health
 from .codes import fault_names
+from .emulator import FRESHNESS
+from .policy import FRESH
 from .responder import COUNTERS
 
 TYPE_CHECKING = False
@@ -16,9 +18,11 @@ bms.set(soc=80, temp=20)  override the source, field by field
 bms.release("soc")        give fields back to the source; with no names, all
 bms.status()              what the bike is told, and how the bus is doing
 bms.report()              the same as a dict, for scripts
-bms.save()                keep the overrides over a power cut
+bms.calibrate(voltage=V)  correct the gauge's divider from a multimeter
+bms.save()                keep the overrides and the calibration over a power cut
 bms.stop(), bms.start()   stop answering, and go on again
 The fields:"""
+_USUAL_CORRECTION = 0.08
 
 
 def _show_value(name: str, value: int) -> str:
@@ -60,13 +64,27 @@ class Console:
     def release(self, *names: str) -> None:
         self._battery.release(names or fields.NAMES)
 
+    def calibrate(self, voltage: float) -> None:
+        gauge = self._app.gauge
+        if gauge is None:
+            raise ValueError('only the source "gauge" has a divider to calibrate')
+        gauge.calibrate(voltage)
+        print(f"Corrected by {(gauge.gain - 1) * 100:+.1f} %; bms.save() keeps it")
+        if abs(gauge.gain - 1) > _USUAL_CORRECTION:
+            print("Note: that is more than tolerances explain; check [gauge]'s resistors")
+
     def save(self) -> None:
-        overrides = self._battery.overrides
-        kept_path = self._settings.save(overrides)
+        overrides, gauge = self._battery.overrides, self._app.gauge
+        kept_path = self._settings.save(
+            overrides, gauge.gain if gauge else self._settings.gauge_gain
+        )
         if kept_path:
             print("The unusable settings file is kept as", kept_path)
-        if overrides:
-            print("Saved:", ", ".join(name for name in fields.NAMES if name in overrides))
+        saved = [name for name in fields.NAMES if name in overrides] + ["calibration"] * bool(
+            gauge
+        )
+        if saved:
+            print("Saved:", ", ".join(saved))
         else:
             print("Saved: no overrides, so every field follows the source")
         _warn(overrides)
@@ -91,6 +109,9 @@ class Console:
             "running": app.is_running,
             "uptime_s": emulator.events.uptime_s,
             "bus": emulator.state,
+            "source": emulator.freshness,
+            "alarms": list(emulator.alarms),
+            "details": [line for feed in emulator.feeds for line in feed.source.details()],
             "values": dict(told.values) if told else None,
             "origins": {name: self._origin(name) for name in fields.NAMES},
             "counters": dict(emulator.responder.counts),
@@ -107,14 +128,18 @@ class Console:
         else:
             print("Bus: stopped; bms.start() goes on")
         values = report["values"]
-        if values is None:
-            print("The bike is told nothing: the source gives no reading")
-        else:
+        if report["source"] != FRESH:
+            print("Source:", FRESHNESS[report["source"]])
+        if values:
             print("The bike is told:")
             for name in fields.NAMES:
                 shown, origin = _show_value(name, values[name]), report["origins"][name]
                 print(f"  {name:<17} {shown:<7} {origin}")
             _warn(values)
+        if report["alarms"]:
+            print("Alarms:", ", ".join(report["alarms"]))
+        for line in report["details"]:
+            print(line)
         print("Counters:", ", ".join(f"{name} {report['counters'][name]}" for name in COUNTERS))
         print("Display:", {True: "found", False: "not found", None: "off"}[report["display"]])
         if self._settings.problem:

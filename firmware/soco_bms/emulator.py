@@ -1,6 +1,6 @@
-"""The path from a source to the replies, as the board and `soco-bms emulate` both run it."""
+"""The path from the sources to the replies, as the board and `soco-bms emulate` both run it."""
 
-from . import health
+from . import clock, health, policy
 from .battery import Battery
 from .events import EventLog
 from .responder import Responder
@@ -11,23 +11,63 @@ if TYPE_CHECKING:
 
     from .sources import Source
 
+FRESHNESS = {
+    policy.FRESH: "the source gives readings",
+    policy.HELD: "the source has stopped; its last values are held",
+    policy.FALLBACK: "the source gives no reading; the fallback is in use",
+    policy.NONE: "the source gives no reading, so the bike is told nothing",
+}
+
 
 class Emulator:
-    def __init__(self, config: "dict[str, Any]", source: "Source") -> None:
-        self.source = source
-        self.events = EventLog()
-        self.battery = Battery(config["serial"], config["source"]["hold_ms"])
-        self.responder = Responder(self.battery)
-        self.state = health.SILENT
+    """Add the main source first, and then any fallback."""
 
-    def read_source(self, now_ms: int) -> None:
-        self.battery.update(self.source.read(now_ms), now_ms)
+    def __init__(self, config: "dict[str, Any]") -> None:
+        self.events = EventLog()
+        self.battery = Battery(config["serial"])
+        self.responder = Responder(self.battery)
+        self.feeds: list[policy.Feed] = []
+        self.state = health.SILENT
+        self.freshness = policy.NONE
+        self.alarms: tuple[str, ...] = ()
+        self._hold_ms: int = config["source"]["hold_ms"]
+        self._keeps_holding: bool = config["source"]["keeps_holding"]
+
+    def add_source(self, source: "Source") -> None:
+        self.feeds.append(policy.Feed(source, clock.ticks_ms()))
+        self.source = self.feeds[0].source
+
+    def read_source(self, feed: policy.Feed, now_ms: int) -> None:
+        values = feed.source.read(now_ms)
+        if values is not None:
+            feed.take(values, now_ms)
+            self._publish()
 
     def keep_time(self, now_ms: int) -> None:
-        """Age the reading and the bus state. Apart from `read_source`, since that may fail."""
+        """Age all that can go stale. Apart from `read_source`, since that may fail."""
         self.events.advance(now_ms)
-        self.battery.update(None, now_ms)
+        self.responder.controller.age(now_ms)
+        for feed in self.feeds:
+            feed.age(now_ms)
+        self._publish()
         state = self.responder.health.assess(self.battery.told is not None, now_ms)
         if state != self.state:
             self.state = state
             self.events.add(health.EXPLANATIONS[state])
+
+    def _publish(self) -> None:
+        freshness, feed = policy.choose_feed(self.feeds, self._hold_ms, self._keeps_holding)
+        self.source = feed.source
+        self.battery.update(None if freshness == policy.NONE else feed.values)
+        if freshness != self.freshness:
+            self.freshness = freshness
+            self.events.add(FRESHNESS[freshness])
+        # The main source's last alarms stay in view after its link is lost: they may be why.
+        alarms = self.feeds[0].source.alarms + (
+            feed.source.alarms if feed is not self.feeds[0] else ()
+        )
+        if alarms != self.alarms:
+            for alarm in alarms:
+                if alarm not in self.alarms:
+                    self.events.add("alarm: " + alarm)
+            self.alarms = alarms

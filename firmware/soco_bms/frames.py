@@ -76,7 +76,7 @@ class FrameParser:
             start = request_at if request_at < reply_at else reply_at
             if best_end and start >= best_end:
                 if best_start > done:
-                    _skip(stream, done, best_start, bad_spans, pieces, False)
+                    add_skipped(stream, done, best_start, bad_spans, pieces, False)
                 pieces.append(Piece(FRAME, stream[best_start:best_end]))
                 done, best_end, unfinished_at, bad_spans = best_end, 0, size, []
             if start == size:
@@ -101,12 +101,12 @@ class FrameParser:
         elif unfinished_at == size > done and stream[-1] in (REQUEST[0], REPLY[0]):
             unfinished_at -= 1
         if unfinished_at > done:
-            done = _skip(stream, done, unfinished_at, bad_spans, pieces, True)
+            done = add_skipped(stream, done, unfinished_at, bad_spans, pieces, True)
         self.pending = stream[done:]
         return pieces
 
 
-def _skip(
+def add_skipped(
     stream: bytes,
     done: int,
     limit: int,

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-# esp32 refuses a buffer that is not larger than its 128-byte FIFO.
+# Holds the longest reply of any pack. esp32 refuses a buffer that is not larger than 128 bytes.
 _RX_BUFFER_BYTES = 512
 _I2C_HZ = 100_000
 _I2C_TIMEOUT_US = 4000
@@ -18,6 +18,28 @@ _WATCHDOG_MS = 8000
 _NEOPIXEL_TIMING_NS = (400, 850, 800, 450)
 _NEOPIXEL_GREEN = b"\x10\x00\x00"
 _NEOPIXEL_DARK = b"\x00\x00\x00"
+_VOLTMETER_SAMPLES = 16
+# Of 65535: within 1 % of either end, or unsteady by 10 %, as a loose wire is.
+_LEAST_COUNTS, _MOST_COUNTS, _MOST_SPREAD_COUNTS = 650, 64900, 6500
+_RP2_VOLTS_PER_COUNT = 3.3 / 65535
+
+
+class Voltmeter:
+    def __init__(self, adc: "Any", is_calibrated: bool) -> None:
+        self._adc = adc
+        self._is_calibrated = is_calibrated
+
+    def read(self) -> "float | None":
+        """Volts at the pin, or None if it is at either end of its range or floats."""
+        read_u16 = self._adc.read_u16
+        counts: list[int] = [read_u16() for _ in range(_VOLTMETER_SAMPLES)]
+        least, most = min(counts), max(counts)
+        if least < _LEAST_COUNTS or most > _MOST_COUNTS or most - least > _MOST_SPREAD_COUNTS:
+            return None
+        if self._is_calibrated:
+            total_uv: int = sum(self._adc.read_uv() for _ in range(_VOLTMETER_SAMPLES))
+            return total_uv / _VOLTMETER_SAMPLES / 1e6
+        return sum(counts) / _VOLTMETER_SAMPLES * _RP2_VOLTS_PER_COUNT
 
 
 class Hardware:
@@ -27,13 +49,16 @@ class Hardware:
     def output(self, pin: int, level: int) -> machine.Pin:
         return machine.Pin(pin, machine.Pin.OUT, value=level)
 
-    def uart(self, config: "dict[str, Any]", baud_rate: int = BAUD_RATE) -> machine.UART:
+    def de_pin(self, config: "dict[str, Any]") -> "machine.Pin | None":
+        return None if config["de"] is None else self.output(config["de"], 0)
+
+    def uart(self, config: "dict[str, Any]") -> machine.UART:
         if self._is_rp2:
             # A transceiver's output floats while it sends, and rp2 pins idle with a pull-down.
             machine.Pin(config["rx"], machine.Pin.IN, machine.Pin.PULL_UP)
         return machine.UART(
             config["uart"],
-            baudrate=baud_rate,
+            baudrate=BAUD_RATE,
             tx=machine.Pin(config["tx"]),
             rx=machine.Pin(config["rx"]),
             rxbuf=_RX_BUFFER_BYTES,
@@ -43,13 +68,17 @@ class Hardware:
 
     def adc(self, pin: int) -> "Callable[[], int]":
         # Raw counts saturate at both ends of a 3.3 V knob on esp32; read_uv() reaches neither.
+        return self._open_adc(pin).read_u16
+
+    def voltmeter(self, pin: int) -> Voltmeter:
+        return Voltmeter(self._open_adc(pin), not self._is_rp2)
+
+    def _open_adc(self, pin: int) -> machine.ADC:
         if self._is_rp2:
-            return machine.ADC(machine.Pin(pin)).read_u16
+            return machine.ADC(machine.Pin(pin))
         esp32_adc: Any = machine.ADC
-        read_u16: Callable[[], int] = esp32_adc(
-            machine.Pin(pin), atten=esp32_adc.ATTN_11DB
-        ).read_u16
-        return read_u16
+        adc: machine.ADC = esp32_adc(machine.Pin(pin), atten=esp32_adc.ATTN_11DB)
+        return adc
 
     def i2c(self, config: "dict[str, Any]") -> machine.I2C:
         return machine.I2C(

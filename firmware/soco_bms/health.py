@@ -1,6 +1,10 @@
-"""The state of the bus in one word, from what was heard lately."""
+"""What was heard lately: the state of the bus in one word, and that of the motor controller."""
 
 from . import clock
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .messages import ControllerStatus
 
 ANSWERING = "answering"
 NO_READING = "no_reading"
@@ -24,6 +28,8 @@ EXPLANATIONS = {
 SWAPPED_HEADER = b"\x1d\xd4"
 _SWAPPED_SIGHTINGS = 3
 _RECENT_MS = 2000
+# If the controller's frames are lost in motion, the bike may be rolling downhill for this long.
+_STILL_ROLLING_MS = 600_000
 
 
 class BusHealth:
@@ -70,3 +76,29 @@ def _if_recent(stamp_ms: "int | None", now_ms: int) -> "int | None":
     if stamp_ms is None or abs(clock.ticks_diff(now_ms, stamp_ms)) > _RECENT_MS:
         return None
     return stamp_ms
+
+
+class Controller:
+    """What the motor controller was overheard to say. `status` is None once it has gone quiet."""
+
+    def __init__(self) -> None:
+        self.status: ControllerStatus | None = None
+        self.is_moving = False
+        self._has_moved = False
+        self._heard_ms = 0
+
+    def note(self, status: "ControllerStatus", now_ms: int) -> None:
+        self.status, self._heard_ms = status, now_ms
+        self.is_moving = status.speed_raw > 0
+        self._has_moved = self._has_moved or self.is_moving
+
+    def moved_since_asked(self) -> bool:
+        has_moved, self._has_moved = self._has_moved, False
+        return has_moved
+
+    def age(self, now_ms: int) -> None:
+        quiet_ms = abs(clock.ticks_diff(now_ms, self._heard_ms))
+        if quiet_ms > _RECENT_MS:
+            self.status = None
+        if quiet_ms > _STILL_ROLLING_MS:
+            self.is_moving = False

@@ -1,7 +1,7 @@
 """What the display and the LED show, and the tasks that keep them up to date."""
 
-from . import health
-from .lcd import Lcd
+from . import health, policy
+from .lcd import COLUMNS, Lcd
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,6 +20,15 @@ _STATE_LINES = {
     health.NOISY: "Noise on bus",
     health.SILENT: "No bike",
 }
+_FRESHNESS_LINES = {policy.HELD: "Old values held", policy.FALLBACK: "Fallback source"}
+_SHORT_WORDS = (
+    ("discharge", "dis"),
+    ("charge", "chg"),
+    ("over-current", "current"),
+    (" warning", "?"),
+    ("temperature", "temp"),
+)
+_SECONDS_PER_NOTE = 2
 _REFRESH_MS = 250
 # A display that lost power for a moment still acknowledges, but has forgotten its set-up.
 _REFRESHES_PER_RESET = 40
@@ -31,18 +40,27 @@ _BLINK_TROUBLE = (100, 100)
 _STEADY = (500, 0)
 
 
-def screen_lines(values: "dict[str, int] | None", state: str) -> "tuple[str, str]":
-    if values is None:
-        return "No reading", _STATE_LINES.get(state, "")
-    top = "{soc:3d}% {voltage:3d}V {current:4d}A".format(**values)
-    if state != health.ANSWERING:
-        return top, _STATE_LINES[state]
-    note = "Bike OK"
-    if values["charging"]:
-        note = "CHARGING"
-    elif values["faults"]:
-        note = "Fault {faults:02X}".format(**values)
-    return top, "{:<10}{:4d}C".format(note, values["temp"])
+def screen_lines(emulator: "Emulator") -> "tuple[str, str]":
+    """The second line goes round all that there is to say."""
+    told, state = emulator.battery.told, emulator.state
+    notes = ["!" + alarm for alarm in emulator.alarms]
+    if emulator.freshness in _FRESHNESS_LINES:
+        notes.append(_FRESHNESS_LINES[emulator.freshness])
+    if state != health.ANSWERING or not told:
+        notes.append(_STATE_LINES.get(state, ""))
+    else:
+        word = "Bike OK"
+        if told.values["charging"]:
+            word = "CHARGING"
+        elif told.values["faults"]:
+            word = "Fault {faults:02X}".format(**told.values)
+        notes.append("{:<10}{:4d}C".format(word, told.values["temp"]))
+    top = "{soc:3d}% {voltage:3d}V {current:4d}A".format(**told.values) if told else "No reading"
+    note = notes[emulator.events.uptime_s // _SECONDS_PER_NOTE % len(notes)]
+    if len(note) > COLUMNS:
+        for word, short in _SHORT_WORDS:
+            note = note.replace(word, short)
+    return top, note
 
 
 class Display:
@@ -75,9 +93,7 @@ class Display:
             self._set_present(True)
             for _ in range(_REFRESHES_PER_RESET):
                 await pause(_REFRESH_MS)
-                told = self._emulator.battery.told
-                lines = screen_lines(told.values if told else None, self._emulator.state)
-                await lcd.show(lines, pause)
+                await lcd.show(screen_lines(self._emulator), pause)
 
     def _set_present(self, is_present: bool) -> None:
         if is_present != self.is_present:
@@ -88,7 +104,7 @@ class Display:
 async def blink(set_led: "Callable[[bool], None]", emulator: "Emulator", pause: "Pause") -> None:
     """Steady while answering, a flash each second while there is no bike, fast for trouble."""
     while True:
-        if emulator.state == health.ANSWERING:
+        if emulator.state == health.ANSWERING and emulator.freshness == policy.FRESH:
             on_ms, off_ms = _STEADY
         else:
             on_ms, off_ms = _BLINK_WAITING if emulator.state == health.SILENT else _BLINK_TROUBLE

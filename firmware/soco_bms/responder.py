@@ -6,14 +6,22 @@ from .frames import (
     BAD_CHECKSUM,
     BATTERY,
     BATTERY_ALIAS,
+    CONTROLLER,
     FRAME,
     REPLY,
     REQUEST,
     TERMINATOR,
     FrameParser,
 )
-from .health import BusHealth
-from .messages import COMMAND_INFO, COMMAND_SERIAL, COMMAND_STATUS, unit_of
+from .health import BusHealth, Controller
+from .messages import (
+    COMMAND_INFO,
+    COMMAND_SERIAL,
+    COMMAND_STATUS,
+    ControllerStatus,
+    decode,
+    unit_of,
+)
 
 # A reply must start within 93 ms to clear the next poll. A USB adapter can add 16 ms each way.
 REPLY_DEADLINE_MS = 50
@@ -47,6 +55,7 @@ class Responder:
     def __init__(self, battery: Battery) -> None:
         self.counts = {name: 0 for name in COUNTERS}
         self.health = BusHealth()
+        self.controller = Controller()
         self.is_asked = False
         self._battery = battery
         self._parser = FrameParser()
@@ -125,8 +134,12 @@ class Responder:
             self.counts["echoes"] += 1
             return
         self.health.note_frame(now_ms)
-        if unit_of(frame) != BATTERY:
+        unit = unit_of(frame)
+        if unit != BATTERY:
             self.counts["other_frames"] += 1
+            record = decode(frame)[1] if unit == CONTROLLER and frame[0] == REPLY[0] else None
+            if isinstance(record, ControllerStatus):
+                self.controller.note(record, now_ms)
         elif frame[0] == REPLY[0]:
             self.counts["other_battery"] += 1
             self._polls_to_yield = _POLLS_LEFT_TO_OTHER_BATTERY

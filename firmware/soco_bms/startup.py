@@ -50,6 +50,8 @@ def start(root: str = "/") -> "Console | NotRunning":
         app = App(config)
         settings = storage.Settings(root)
         app.emulator.battery.set(settings.values)
+        if app.gauge:
+            app.gauge.gain = settings.gauge_gain
         app.start()
         _started.append(Console(app, settings))
         return _started[0]

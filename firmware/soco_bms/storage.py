@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import sys
 
 from . import fields
 
@@ -11,10 +12,13 @@ if TYPE_CHECKING:
     from typing import Any
 
 CONFIG_FILE = "soco_config.json"
+# A Pico's default, which only mip installs: a board that lost its own must not turn into a knob.
+MIP_CONFIG_FILE = "lib/soco_bms/pico_config.json"
 CONFIG_FORMAT = 1
 SETTINGS_FILE = "soco_settings.json"
 SETTINGS_FORMAT = 1
 OFF_FILE = "soco_off"
+LEAST_GAIN, MOST_GAIN = 0.5, 2.0
 
 _MAX_CONFIG_BYTES = 8192
 _MAX_SETTINGS_BYTES = 900
@@ -39,7 +43,7 @@ def _load(path: str, known_format: int, max_bytes: int) -> "dict[str, Any]":
         data = data[3:]
     document = json.loads(data.decode())
     # MicroPython's json accepts an object that is never closed.
-    is_closed = data.count(b"{") and data.rstrip().endswith(b"}")
+    is_closed = data.rstrip().endswith(b"}")
     if not is_closed or not isinstance(document, dict) or "format" not in document:
         raise ValueError("not one of our files, or cut short")
     if document["format"] != known_format:
@@ -48,27 +52,35 @@ def _load(path: str, known_format: int, max_bytes: int) -> "dict[str, Any]":
 
 
 def load_config(root: str) -> "dict[str, Any]":
-    return _load(root + CONFIG_FILE, CONFIG_FORMAT, _MAX_CONFIG_BYTES)
+    path = root + CONFIG_FILE
+    is_pico = str(sys.platform) == "rp2"
+    if is_pico and not exists(path) and exists(root + MIP_CONFIG_FILE):
+        path = root + MIP_CONFIG_FILE
+    return _load(path, CONFIG_FORMAT, _MAX_CONFIG_BYTES)
 
 
 class Settings:
-    """The overrides that `bms.save()` keeps. `problem` says why the file could not be used."""
+    """What `bms.save()` keeps. `problem` says why the file could not be used."""
 
     def __init__(self, root: str) -> None:
         self.path = root + SETTINGS_FILE
         self.values: dict[str, int] = {}
+        self.gauge_gain = 1.0
         self.problem: str | None = None
         try:
             if exists(self.path):
-                values = _load(self.path, SETTINGS_FORMAT, _MAX_SETTINGS_BYTES).get("values")
+                document = _load(self.path, SETTINGS_FORMAT, _MAX_SETTINGS_BYTES)
+                values, gain = document.get("values"), document.get("gauge_gain", 1.0)
                 if not isinstance(values, dict):
                     raise ValueError("it holds no values")
-                self.values = fields.check_values(values)
+                if not isinstance(gain, (int, float)) or not LEAST_GAIN <= gain <= MOST_GAIN:
+                    raise ValueError("its calibration is out of range")
+                self.values, self.gauge_gain = fields.check_values(values), gain
         except Exception as error:
             # Whatever is in that file, the boot goes on.
             self.problem = str(error) or type(error).__name__
 
-    def save(self, values: "dict[str, int]") -> "str | None":
+    def save(self, values: "dict[str, int]", gauge_gain: float) -> "str | None":
         """Write atomically. An unusable file is moved aside first; returns its new path."""
         kept_path = None
         if self.problem and exists(self.path):
@@ -78,8 +90,9 @@ class Settings:
             kept_path = f"{self.path}.bad{number}"
             os.rename(self.path, kept_path)
         with open(self.path + ".new", "w") as file:
-            file.write(json.dumps({"format": SETTINGS_FORMAT, "values": values}))
+            document = {"format": SETTINGS_FORMAT, "values": values, "gauge_gain": gauge_gain}
+            file.write(json.dumps(document))
         # littlefs replaces the target in one step.
         os.rename(self.path + ".new", self.path)
-        self.values, self.problem = values, None
+        self.values, self.gauge_gain, self.problem = values, gauge_gain, None
         return kept_path

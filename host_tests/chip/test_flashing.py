@@ -22,11 +22,14 @@ def test_install_over_a_running_emulator_with_its_watchdog_on(image):
     ride = Ride(image, files)
     ride.until_answered()
     ride.bike.is_on = False
+    watchdog, left_ms = ride.pico.mcu.watchdog.timer, []
+    # It counts down twice in each microsecond.
+    ride.pico.every(50, lambda: watchdog.enable and left_ms.append(watchdog.counter / 2000))
     result = ride.pico.host(*INSTALL, "pico")
     assert result.returncode == 0, result.stdout
     assert b"Keeping the configuration" in result.stdout and b"is running" in result.stdout
-    # Only the reset that install asks for, although it took longer than the watchdog's 8 s.
-    assert len(ride.pico.reset_times_ms) == 1 and ride.pico.reset_times_ms[0] > 8000
+    # Only the reset that install asks for; and it was fed throughout, so a longer one is safe too.
+    assert len(ride.pico.reset_times_ms) == 1 and min(left_ms) > 6500
     assert "left_over" not in ride.pico.enter("import os; os.listdir('/lib/soco_bms')")
     ride.bike.is_on = True
     assert ride.until_answered().status[1:3] == (61, 7)

@@ -1,6 +1,9 @@
 """Run once for each board, not only for the Pico."""
 
+from bench.wired_pack import WiredPack
+
 from . import published as p
+from .bridge import Daly
 from .support import Table
 
 
@@ -24,3 +27,16 @@ def check_board(flash):
     if config["led"]:
         assert board.pins[config["led"]["pin"]]
     assert "restarted" not in table.events() and "interrupted" not in table.events()
+
+
+def check_bridge(flash):
+    table = Table(flash)
+    source = table.config["source"]
+    table.board.volts[source["gauge"]["pin"]] = 17 * 3.751 / 31
+    line = table.board.lines[source["link"]["uart"]]
+    line.on_byte_sent = WiredPack(table.board.after, line.send, Daly(), 9600).hear
+    table.run(1500)
+    assert table.ask()[6] == 77
+    line.on_byte_sent = None
+    table.run(11_000)
+    assert table.ask()[6] == 50

@@ -57,9 +57,13 @@ class Table:
         self.turn(0.5)
         self.sent = []
         self.board.on_byte_sent = lambda start_ms, byte: self.sent.append((start_ms, byte))
+        self.wire_up()
         self.bms = self.board.boot(flash)
         assert self.bms.report()["running"], self.bms
         self.run = self.board.run
+
+    def wire_up(self):
+        """For whatever else must be there at power-on."""
 
     def turn(self, position):
         for pin in self.knob_pins:

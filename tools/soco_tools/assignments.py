@@ -2,10 +2,12 @@
 
 from soco_bms import fields
 
+Limits = dict[str, tuple[int, int]]
+
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
-def parse_assignments(assignments: list[str]) -> dict[str, float]:
+def parse_assignments(assignments: list[str], wider: Limits) -> dict[str, float]:
     """Checked, but not rounded. Raises ValueError with what is allowed."""
     values = {}
     for assignment in assignments:
@@ -13,6 +15,16 @@ def parse_assignments(assignments: list[str]) -> dict[str, float]:
         if not equals:
             raise ValueError(f"{assignment!r} should be NAME=VALUE, such as soc=80")
         value = _parse_value(name, text)
+        if name in wider:
+            low, high = wider[name]
+            if (
+                isinstance(value, bool)
+                or not isinstance(value, int | float)
+                or not low <= value <= high
+            ):
+                raise ValueError(f"{name} must be {low} to {high}, not {text!r}")
+            values[name] = value
+            continue
         whole = fields.check_value(name, value)
         values[name] = value if isinstance(value, float) else whole
     return values

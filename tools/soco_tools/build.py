@@ -31,11 +31,24 @@ def board_files(config: dict[str, Any], config_text: str, is_compiled: bool = Tr
     }
     for source in sorted(PACKAGE_DIR.rglob("*.py")):
         name = source.relative_to(PACKAGE_DIR).with_suffix("").as_posix()
+        if not _is_needed(name, config["source"]["kinds"]):
+            continue
         if is_compiled:
             files[f"{PACKAGE_PATH}/{name}.mpy"] = _compile(source, f"soco_bms/{name}.py")
         else:
             files[f"{PACKAGE_PATH}/{name}.py"] = source.read_bytes()
     return files
+
+
+def _is_needed(module: str, source_kinds: list[str]) -> bool:
+    """Leaving out the other sources' modules halves the time of an install."""
+    if module in ("packs/__init__", "packs/reading"):
+        return "pack" in source_kinds or "gauge" in source_kinds
+    if module.startswith("packs/") or module == "sources/pack":
+        return "pack" in source_kinds
+    return "gauge" in source_kinds or not (
+        module.startswith("gauge/") or module == "sources/gauge"
+    )
 
 
 def _compile(source: Path, name_in_tracebacks: str) -> bytes:

@@ -1,55 +1,81 @@
-"""The firmware's responder on a USB-RS485 adapter."""
+"""The firmware's responder on a USB-RS485 adapter, with fixed values or bridging a pack."""
 
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 
 from soco_bms import clock, fields
 from soco_bms.emulator import Emulator
 from soco_bms.frames import BAUD_RATE
-from soco_bms.sources.fixed import FixedSource
+from soco_bms.sources import Source
+from soco_bms.sources.pack import PackSource
 
 from .config.resolve import emulator_config
 from .config.schema import Config
-from .ports import Port
+from .errors import UserError
+from .ports import PackAdapter, Port
 
 Say = Callable[[str], None]
 
 
-def emulate(port_name: str, config: Config, overrides: dict[str, float], say: Say) -> None:
+def emulate(
+    port_name: str,
+    pack_port_name: str | None,
+    config: Config,
+    overrides: dict[str, float],
+    say: Say,
+) -> None:
     """Runs until Ctrl-C. A computer has no knobs, so their fields keep fixed values."""
     whole = fields.check_values(overrides)
-    config = config.model_copy(update={"values": config.values | whole})
-    resolved = emulator_config(config)
-    emulator = Emulator(resolved, FixedSource(resolved["source"]))
+    resolved = emulator_config(config.model_copy(update={"values": config.values | whole}))
+    source, (kind, *fallback) = resolved["source"], resolved["source"]["kinds"]
+    if kind == "gauge":
+        raise UserError("the gauge needs a board's ADC; soco-bms gauge runs it over a log")
+    if kind == "pack" and not pack_port_name:
+        raise UserError(f'the source is "{config.source.type}": give its port with --pack-port')
+    emulator = Emulator(resolved)
     emulator.battery.set(whole)
-    with Port(port_name, BAUD_RATE) as port:
-        emulator.read_source(clock.ticks_ms())
-        _introduce(emulator, port_name, say)
+    with ExitStack() as ports:
+        if pack_port_name:
+            pack_port = ports.enter_context(PackAdapter(pack_port_name, BAUD_RATE))
+            emulator.add_source(PackSource(source, pack_port, emulator.responder.controller))
+        if kind != "pack" or fallback == ["fixed"]:
+            emulator.add_source(Source(source))
+        elif fallback:
+            say(f"Note: a computer has no {fallback[0]}, so there is no fallback")
+        port = ports.enter_context(Port(port_name, BAUD_RATE))
+        _read_sources(emulator)
+        _introduce(emulator, say)
         try:
+            say(f"Answering on {port_name}; Ctrl-C ends it")
             _serve(emulator, port, config.bus.min_delay_ms / 1000, say)
         finally:
             counts = emulator.responder.counts
             say(", ".join(f"{name} {count}" for name, count in counts.items() if count) or "idle")
 
 
-def _introduce(emulator: Emulator, port_name: str, say: Say) -> None:
-    told = emulator.battery.told
-    if told:
+def _introduce(emulator: Emulator, say: Say) -> None:
+    if told := emulator.battery.told:
         shown = (
             f"{name}={told.values[name]}"
             + " (default)" * (emulator.source.origin(name) == "default")
             for name in fields.NAMES[:3]
         )
         say(f"The bike is told {', '.join(shown)}")
-        for note in fields.consequences(told.values):
-            say(f"Note: {note}")
-    say(f"Answering on {port_name}; Ctrl-C ends it")
+    for note in fields.consequences(told.values if told else emulator.battery.overrides):
+        say(f"Note: {note}")
+
+
+def _read_sources(emulator: Emulator) -> None:
+    for feed in emulator.feeds:
+        emulator.read_source(feed, clock.ticks_ms())
+    emulator.keep_time(clock.ticks_ms())
 
 
 def _serve(emulator: Emulator, port: Port, min_delay_s: float, say: Say) -> None:
     responder = emulator.responder
     drained_ms = clock.ticks_ms()
-    last_event = None
+    said_events = emulator.events.recent()
     while True:
         # Taken before the read: if this process is held up, the request counts as old.
         after_ms, drained_ms = drained_ms, clock.ticks_ms()
@@ -59,9 +85,9 @@ def _serve(emulator: Emulator, port: Port, min_delay_s: float, say: Say) -> None
             responder.receive(port.read_waiting(), drained_ms, clock.ticks_ms())
             if reply := responder.take_reply(clock.ticks_ms()):
                 port.write(reply)
-        emulator.read_source(clock.ticks_ms())
-        emulator.keep_time(clock.ticks_ms())
+        _read_sources(emulator)
         events = emulator.events.recent()
-        if events and events[-1] != last_event:
-            last_event = events[-1]
-            say(last_event.text.capitalize())
+        for event in events:
+            if event not in said_events:
+                say(event.text[0].upper() + event.text[1:])
+        said_events = events

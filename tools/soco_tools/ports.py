@@ -1,9 +1,11 @@
 """Serial ports, with errors that say what to do."""
 
 import errno
+import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import Self
 
 import serial
 from serial.tools import list_ports
@@ -52,7 +54,7 @@ class Port:
         except (OSError, ValueError) as error:
             raise UserError(_advice(name, error)) from None
 
-    def __enter__(self) -> "Port":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -70,9 +72,9 @@ class Port:
                 return first
             raise
 
-    def read_waiting(self) -> bytes:
+    def read_waiting(self, max_bytes: int = sys.maxsize) -> bytes:
         with self._watching():
-            return self._serial.read(self._serial.in_waiting)
+            return self._serial.read(min(self._serial.in_waiting, max_bytes))
 
     def write(self, data: bytes) -> None:
         with self._watching():
@@ -92,3 +94,27 @@ class Port:
             raise UserError(f"{self.name} takes no more data: plug it in again") from None
         except OSError:
             raise UserError(f"{self.name} went away: is it still plugged in?") from None
+
+
+class PackAdapter(Port):
+    """A pack's port. Pulled out, it is a silent pack, and it is opened again once it is back."""
+
+    def read_waiting(self, max_bytes: int = sys.maxsize) -> bytes:
+        with suppress(UserError):
+            if self._serial.is_open:
+                return super().read_waiting(max_bytes)
+        self._serial.close()
+        return b""
+
+    def write(self, data: bytes) -> None:
+        with suppress(UserError, OSError):
+            if not self._serial.is_open:
+                self._serial.open()
+            super().write(data)
+
+    def set_baud_rate(self, baud_rate: int) -> None:
+        with suppress(OSError):
+            self._serial.baudrate = baud_rate
+
+    def may_write(self) -> bool:
+        return True

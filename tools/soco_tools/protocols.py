@@ -4,13 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol as Interface
 
-from soco_bms import frames
+from soco_bms import frames, packs
+from soco_bms.packs.protocol import PackParser
 
 from . import describe
 from .describe import Describe
+from .pack import describe as pack_describe
 
 SOCO = "soco"
-NAMES = (SOCO,)
+NAMES = (SOCO, *packs.NAMES)
 
 
 class Parser(Interface):
@@ -36,6 +38,18 @@ class Protocol:
 def open_protocol(
     name: str = SOCO, kmh_per_count: float = describe.KMH_PER_COUNT_TC_MAX
 ) -> Protocol:
+    if name != SOCO:
+        pack = packs.load(name)()
+        describer = pack_describe.PackDescriber(pack)
+        return Protocol(
+            name,
+            pack.baud_rate,
+            pack.headers,
+            lambda: PackParser(pack),
+            describer,
+            False,
+            pack_describe.COLUMNS,
+        )
     return Protocol(
         SOCO,
         frames.BAUD_RATE,

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from .fixed import FixedSource
+from . import Source
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Knob:
         return min(max(self._held - _END_MARGIN, 0), _TRAVEL)
 
 
-class KnobSource(FixedSource):
+class KnobSource(Source):
     period_ms = 100
 
     def __init__(
@@ -47,17 +47,14 @@ class KnobSource(FixedSource):
         super().__init__(config)
         knobs = config["knobs"]
         self._knobs = [(Knob(open_adc(knob["pin"])), knob["fields"]) for knob in knobs]
-        self._pins = {name: knob["pin"] for knob in knobs for name in knob["fields"]}
+        for knob in knobs:
+            for name in knob["fields"]:
+                self._origins[name] = "knob on pin {}".format(knob["pin"])
 
     def read(self, now_ms: int) -> "dict[str, int]":
-        values = super().read(now_ms)
+        values = dict(self._fixed)
         for knob, ranges in self._knobs:
             position = knob.position()
             for name, (first, last) in ranges.items():
                 values[name] = first + ((last - first) * position + _TRAVEL // 2) // _TRAVEL
         return values
-
-    def origin(self, name: str) -> str:
-        if name in self._pins:
-            return f"knob on pin {self._pins[name]}"
-        return super().origin(name)

@@ -20,13 +20,13 @@ class Listener:
     def __init__(self, port: Port, protocol: Protocol) -> None:
         self._port = port
         self._cutter = EventCutter(protocol)
-        self._started_s = time.monotonic()
+        self._started_s = time.perf_counter()
         self._heard_s = 0.0
         self._noise: Event | None = None
 
     @property
     def now_s(self) -> float:
-        return time.monotonic() - self._started_s
+        return time.perf_counter() - self._started_s
 
     def listen(self) -> list[Event]:
         """Waits a moment at most. Noise is gathered into runs, not given byte by byte."""

@@ -72,8 +72,8 @@ class Recording:
         parser = protocol.new_parser()
         if any(kind == FRAME for kind, _ in parser.feed(self._head) + parser.finish()):
             return False
-        odd_count = len(_CONTROL.findall(self._head_text))
-        return odd_count <= len(self._head_text) / 20 or bool(_SOME_HEX.search(self._head_text))
+        odd_share = len(_CONTROL.findall(self._head_text)) / max(len(self._head_text), 1)
+        return odd_share <= (0.3 if _SOME_HEX.search(self._head_text) else 0.05)
 
     def _blocks(self) -> Iterator[bytes]:
         for block in chain([self._head], iter(lambda: self._file.read(_BLOCK_BYTES), b"")):

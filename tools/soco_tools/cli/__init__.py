@@ -12,7 +12,7 @@ from typer.core import TyperGroup
 from soco_bms import __version__
 
 from ..errors import UserError
-from . import emulator, workbench
+from . import emulator, pack, workbench
 from .common import say
 
 
@@ -38,6 +38,7 @@ app = typer.Typer(
 )
 app.add_typer(emulator.commands)
 app.add_typer(workbench.commands)
+app.add_typer(pack.commands)
 
 
 def _show_version(is_wanted: bool) -> None:

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from ..assignments import parse_assignments
+from ..assignments import Limits, parse_assignments
 from ..errors import printable
 
 PortOption = Annotated[
@@ -47,9 +47,11 @@ def examples(*lines: str) -> str:
     return "\b\nExamples:\n" + "\n".join(f"  soco-bms {line}" for line in lines)
 
 
-def checked_assignments(assignments: list[str] | None) -> dict[str, float]:
+def checked_assignments(
+    assignments: list[str] | None, wider: Limits | None = None
+) -> dict[str, float]:
     try:
-        return parse_assignments(assignments or [])
+        return parse_assignments(assignments or [], wider or {})
     except ValueError as error:
         raise typer.BadParameter(printable(str(error)), param_hint="--set") from None
 

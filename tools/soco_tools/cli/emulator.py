@@ -36,15 +36,34 @@ def demo(
     run_demo(seconds)
 
 
-@commands.command(epilog=examples("emulate --port /dev/ttyUSB0 --set voltage=66 --set soc=77"))
-def emulate(port: PortOption, config: ConfigOption = None, assignments: SetOption = None) -> None:
+@commands.command(
+    epilog=examples(
+        "emulate --port /dev/ttyUSB0 --set voltage=66 --set soc=77",
+        "emulate --port COM3 --pack-port COM4",
+    )
+)
+def emulate(
+    port: PortOption,
+    config: ConfigOption = None,
+    assignments: SetOption = None,
+    pack_port: Annotated[
+        str | None,
+        typer.Option(metavar="PORT", help="Bridge from a BMS here: the configured one, or any."),
+    ] = None,
+) -> None:
     """Be the battery, through a USB-RS485 adapter."""
     from ..config.load import load_config
+    from ..config.sources import kind_of
     from ..emulate import emulate
 
     overrides = checked_assignments(assignments)
+    loaded = load_config(config)
+    if pack_port and kind_of(loaded.source.type) != "pack":
+        loaded = loaded.model_copy(
+            update={"source": loaded.source.model_copy(update={"type": "auto"})}
+        )
     with suppress(KeyboardInterrupt):
-        emulate(port, load_config(config), overrides, say)
+        emulate(port, pack_port, loaded, overrides, say)
 
 
 @commands.command(

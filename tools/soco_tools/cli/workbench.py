@@ -83,6 +83,8 @@ def decode(
 
     with open_recording(file) as recording, progress_bar(recording, file):
         name = protocol or recording.protocol_name or SOCO
+        if name not in NAMES:
+            raise UserError(f"{file} is a capture of {name}, which needs a newer soco-bms")
         decode(recording, open_protocol(name, speed_factor), form, say)
 
 
@@ -117,6 +119,8 @@ def monitor(
         if record:
             recorder = Recorder(record, codec.name, baud_rate, overwrite)
             stack.enter_context(closing(recorder))
+            if codec.name == "jk":
+                say("Note: a JK's replies hold its password, and so will this capture")
         shown = DashboardView(codec) if view == View.dashboard else LogView(codec, form, say)
         monitor(
             listener, shown, recorder, seconds, lambda: say(f"Listening on {port}; Ctrl-C ends it")

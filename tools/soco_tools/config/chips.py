@@ -12,6 +12,8 @@ class Chip:
     adc: Collection[int]
     # By UART number. On rp2 the RX pin is one above a TX pin; esp32 routes any pin.
     uart_tx: dict[int, Collection[int]]
+    # Up to here the ADC reads true.
+    adc_linear_v: float
 
     @property
     def inputs(self) -> Collection[int]:
@@ -36,13 +38,16 @@ _ESP32_OUTPUTS = (0, 2, 4, 5, *range(12, 20), 21, 22, 23, 25, 26, 27, 32, 33)
 _S3_OUTPUTS = (*range(19), 21, *range(38, 43), 45, 46, 47, 48)
 
 CHIPS = {
-    "rp2040": Chip("rp2", range(30), (), range(26, 30), {0: (0, 12, 16, 28), 1: (4, 8, 20, 24)}),
+    "rp2040": Chip(
+        "rp2", range(30), (), range(26, 30), {0: (0, 12, 16, 28), 1: (4, 8, 20, 24)}, 3.1
+    ),
     "esp32": Chip(
         "esp32",
         _ESP32_OUTPUTS,
         range(34, 40),
         range(32, 40),
         {1: _ESP32_OUTPUTS, 2: _ESP32_OUTPUTS},
+        2.45,
     ),
-    "esp32s3": Chip("esp32", _S3_OUTPUTS, (), range(1, 11), {1: _S3_OUTPUTS, 2: _S3_OUTPUTS}),
+    "esp32s3": Chip("esp32", _S3_OUTPUTS, (), range(1, 11), {1: _S3_OUTPUTS, 2: _S3_OUTPUTS}, 2.9),
 }

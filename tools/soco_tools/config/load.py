@@ -1,6 +1,5 @@
 """Reads configuration files and board profiles, and words what is wrong with them."""
 
-import difflib
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from ..errors import UserError
+from ..errors import UserError, suggest
 from ..resources import BOARDS_DIR, board_names
 from ..textfile import read_text
 from .schema import Config, Profile, UnknownKeyError
@@ -17,13 +16,6 @@ from .schema import Config, Profile, UnknownKeyError
 MAX_CONFIG_BYTES = 64 * 1024
 
 _Model = TypeVar("_Model", bound=BaseModel)
-
-
-def suggest(word: str, known: Iterable[str]) -> str:
-    choices = sorted(known)
-    nearest = difflib.get_close_matches(word.lower(), choices, n=1)
-    guess = f"did you mean {nearest[0]}? " if nearest else ""
-    return f"{guess}Choose from {', '.join(choices)}"
 
 
 def load_profile(name: str) -> Profile:

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from ..errors import UserError
 from .chips import CHIPS
-from .schema import Bus, Display, Led, Profile, Table
+from .schema import Display, Led, Profile, Table, Uart
 
 _Table = TypeVar("_Table", bound=Table)
 
@@ -17,6 +17,8 @@ def overlay(profile_table: _Table, owner_table: _Table) -> _Table:
 class PinPlan:
     def __init__(self, profile: Profile) -> None:
         self.chip = CHIPS[profile.chip]
+        self._analog_pins = profile.analog_pins
+        self._uart_users: dict[int, str] = {}
         self._reserved = {*profile.reserved_pins, *profile.hold_high}
         self._users = dict.fromkeys(self._reserved, "the board itself")
 
@@ -33,13 +35,21 @@ class PinPlan:
         self._users[pin] = key
         return pin
 
-    def analog(self, key: str, pin: int | None) -> int:
+    def analog(self, key: str, pin: int | None, spoken_for: Collection[int | None] = ()) -> int:
+        """With no `pin`, the board's first that is free."""
+        if pin is None:
+            free = (pin for pin in self._analog_pins if pin not in (*self._users, *spoken_for))
+            pin = next(free, None)
         return self.claim(key, pin, self.chip.adc, "an analog input")
 
-    def uart(self, name: str, table: Bus) -> dict[str, Any]:
+    def uart(self, name: str, table: Uart) -> dict[str, Any]:
         chip, number = self.chip, table.uart
         if number is None or number not in chip.uart_tx:
             raise UserError(f"{name}.uart must be {' or '.join(map(str, chip.uart_tx))} here")
+        if self._uart_users.setdefault(number, name) != name:
+            raise UserError(
+                f"{name}.uart: UART {number} is already used by {self._uart_users[number]}"
+            )
         tx = self.claim(f"{name}.tx", table.tx, chip.uart_tx[number], f"UART {number}'s TX")
         rx = self.claim(f"{name}.rx", table.rx, chip.uart_rx(number), f"UART {number}'s RX")
         de = None

@@ -5,8 +5,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from soco_bms import fields
+from soco_bms import fields, packs
 from soco_bms.messages import SERIAL_LENGTH
+
+from ..errors import suggest
+
+SOURCE_TYPES = ("knobs", "fixed", "gauge", "auto", *packs.NAMES)
 
 Pin = Annotated[int, Field(ge=0, le=63)]
 
@@ -16,8 +20,33 @@ class Table(BaseModel):
 
 
 class Source(Table):
-    type: Literal["knobs", "fixed"] = "knobs"
-    hold_s: float = Field(default=10, ge=1, le=3600)
+    type: str = "knobs"
+    fallback: Literal["gauge", "knobs", "fixed"] | None = None
+    # More than the slowest BMS's period.
+    hold_s: float = Field(default=10, ge=3, le=3600)
+    keep_holding: bool = False
+
+    @field_validator("type")
+    @classmethod
+    def _check_type(cls, name: str) -> str:
+        if name not in SOURCE_TYPES:
+            raise ValueError(f"unknown source {name!r}; {suggest(name, SOURCE_TYPES)}")
+        return name
+
+
+class Charging(Table):
+    min_current_a: float = Field(default=1, ge=0.2, le=50)
+    after_s: float = Field(default=10, ge=5, le=600)
+
+
+class Gauge(Table):
+    pin: Pin | None = None
+    top_kohm: float = Field(default=300, ge=10, le=10_000)
+    bottom_kohm: float = Field(default=10, ge=0.5, le=200)
+    ntc_pin: Pin | None = None
+    ntc_kohm: float = Field(default=10, ge=1, le=500)
+    ntc_series_kohm: float = Field(default=10, ge=1, le=500)
+    ntc_beta: float = Field(default=3950, ge=2000, le=6000)
 
 
 class Pack(Table):
@@ -85,11 +114,20 @@ class Knob(Table):
         return {name: [fields.check_value(name, end) for end in table[name]] for name in table}
 
 
-class Bus(Table):
+class Uart(Table):
     uart: int | None = None
     tx: Pin | None = None
     rx: Pin | None = None
     de: Pin | Literal["auto"] | None = None
+
+
+class Link(Uart):
+    address: int = 1
+    baud: int | None = Field(default=None, ge=2400, le=230_400)
+    invert_current: bool = False
+
+
+class Bus(Uart):
     min_delay_ms: float = Field(default=1.0, ge=0.7, le=30)
 
 
@@ -114,6 +152,7 @@ class Wiring(Table):
     """The tables that a profile fills in and a configuration may override."""
 
     bus: Bus = Bus()
+    link: Link = Link()
     display: Display = Display()
     led: Led = Led()
 
@@ -121,6 +160,8 @@ class Wiring(Table):
 class Config(Wiring):
     source: Source = Source()
     pack: Pack = Pack()
+    charging: Charging = Charging()
+    gauge: Gauge = Gauge()
     values: Annotated[dict[str, Any], AfterValidator(_check_values)] = {}
     knob: list[Knob] = []
     watchdog: Watchdog = Watchdog()
@@ -129,6 +170,6 @@ class Config(Wiring):
 class Profile(Wiring):
     title: str
     chip: Literal["rp2040", "esp32", "esp32s3"]
-    knob_pins: list[Pin]
+    analog_pins: list[Pin]
     hold_high: list[Pin] = []
     reserved_pins: list[Pin] = []

@@ -75,6 +75,9 @@ class UART:
         _require(timeout == timeout_char == 0, "a read that waits would hold up the tick")
         self._line = board.open_line(number, baudrate, rxbuf)
 
+    def init(self, baudrate: int) -> None:
+        self._line.byte_us = 10e6 / baudrate
+
     def any(self) -> int:
         return len(self._line.received)
 
@@ -108,6 +111,11 @@ class ADC:
         share = volts / 3.3 if _is_rp2() else (volts - 0.1) / 3.05
         counts = min(max(round(share * 4095), 0), 4095)
         return counts << 4 | counts >> 8
+
+    def read_uv(self) -> int:
+        if _is_rp2():
+            raise AttributeError("read_uv")
+        return round(min(max(board.read_volts(self._pin), 0.142), 3.15) * 1000) * 1000
 
 
 class I2C:

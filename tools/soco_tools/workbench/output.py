@@ -22,8 +22,13 @@ def spaced_hex(data: bytes) -> str:
     return data.hex(" ").upper()
 
 
+def _shortened_hex(first_bytes: bytes, count: int) -> str:
+    """Holds any known frame of the bike's, and stops short of the password in a JK's."""
+    return spaced_hex(first_bytes[:_SHOWN_BYTES]) + " ..." * (count > _SHOWN_BYTES)
+
+
 def describe_problem(kind: str, first_bytes: bytes, count: int) -> str:
-    shown = spaced_hex(first_bytes[:_SHOWN_BYTES]) + " ..." * (count > _SHOWN_BYTES)
+    shown = _shortened_hex(first_bytes, count)
     if kind == BAD_CHECKSUM:
         return f"bad checksum: {shown}"
     return f"skipped {count} byte{'s' * (count != 1)}: {shown}"
@@ -49,7 +54,7 @@ class Formatter:
 
     def _text_body(self, frame: bytes) -> str:
         kind, _, words = self._protocol.describe(frame)
-        return f"{kind:19}{words}  [{spaced_hex(frame)}]\n"
+        return f"{kind:19}{words}  [{_shortened_hex(frame, len(frame))}]\n"
 
     def _text_line(self, event: Event) -> str:
         time_s = event.chunk.time_s

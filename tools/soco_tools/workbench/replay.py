@@ -37,9 +37,9 @@ def replay(
         if not is_wanted(event):
             continue
         if started_s is None:
-            started_s = time.monotonic() - time_s / speed
+            started_s = time.perf_counter() - time_s / speed
         port.read_waiting()
-        while (wait_s := started_s + time_s / speed - time.monotonic()) > 0:
+        while (wait_s := started_s + time_s / speed - time.perf_counter()) > 0:
             time.sleep(min(wait_s, _DRAIN_S))
             port.read_waiting()
         port.write(event.raw)

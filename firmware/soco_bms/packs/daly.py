@@ -1,0 +1,111 @@
+"""Daly: `A5 address command 08 data(8) sum`."""
+
+from .daly_alarms import alarms_of, state_name
+from .protocol import REQUEST, PackProtocol, Request, set_bits, unpack
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .protocol import Decoded
+
+START = 0xA5
+FRAME_BYTES = 13
+FIRST_COMMAND = 0x90
+# Board n is asked at HOST_ADDRESS + n - 1; some older units are asked at OLD_HOST_ADDRESS.
+HOST_ADDRESS = 0x40
+OLD_HOST_ADDRESS = 0x80
+CURRENT_OFFSET = 30000
+TEMP_OFFSET_C = 40
+
+_KINDS = (
+    "status",
+    "cell_range",
+    "temp_range",
+    "mosfets",
+    "counts",
+    "cells",
+    "temps",
+    "balancing",
+    "alarms",
+)
+# What the bike is told comes twice in a round, since a round of a slow unit takes over 2 s.
+_ROUND = b"\x90\x92\x98\x93\x94\x95\x90\x92\x98\x91\x96\x97"
+
+
+def encode(address: int, command: int, data: bytes) -> bytes:
+    body = bytes((START, address, command, 8)) + data
+    return body + bytes((sum(body) & 0xFF,))
+
+
+def _dc(byte: int) -> int:
+    return (byte - TEMP_OFFSET_C) * 10
+
+
+class Protocol(PackProtocol):
+    addresses = range(1, 17)
+    headers = (b"\xa5\x01", b"\xa5\x40", b"\xa5\x80")
+    first_bytes = b"\xa5"
+    # Longer than the pause between the frames of one reply.
+    gap_ms = 40
+    essential_count = 3
+
+    def rounds(self) -> "list[list[Request]]":
+        hosts = [HOST_ADDRESS + self.address - 1] + [OLD_HOST_ADDRESS] * (self.address == 1)
+        return [
+            [
+                Request(encode(host, code, bytes(8)), _KINDS[code - FIRST_COMMAND])
+                for code in _ROUND
+            ]
+            for host in hosts
+        ]
+
+    def sizes(self, head: bytes) -> "tuple[int, ...]":
+        return (FRAME_BYTES,) if head[3] == 8 else ()
+
+    def is_sound(self, frame: bytes) -> bool:
+        # A frame that lost bytes runs into the next, and an 8-bit sum lets 1 in 256 of those pass.
+        return sum(frame[:-1]) & 0xFF == frame[-1] and frame.find(frame[:3], 4) < 0
+
+    def is_from_our_pack(self, frame: bytes) -> bool:
+        return frame[1] == self.address
+
+    def interpret(self, frame: bytes) -> "Decoded":
+        command, data = frame[2], frame[4:12]
+        if frame[1] >= 0x20:
+            return REQUEST, {"command": f"{command:02X}"}
+        if command < FIRST_COMMAND:
+            raise ValueError("not a reply to a read")
+        return _KINDS[command - FIRST_COMMAND], _values(command, data)
+
+
+def _values(command: int, data: bytes) -> "dict[str, Any]":
+    if command == 0x90:
+        voltage, _, current, soc = unpack(">4H", data)
+        return {
+            "voltage_mv": voltage * 100,
+            "current_ma": (CURRENT_OFFSET - current) * 100,
+            "soc_permille": soc,
+        }
+    if command == 0x91:
+        names = ("cell_max_mv", "cell_max_number", "cell_min_mv", "cell_min_number")
+        return dict(zip(names, unpack(">HBHB", data)))
+    if command == 0x92:
+        return {"temp_max_dc": _dc(data[0]), "temp_min_dc": _dc(data[2])}
+    if command == 0x93:
+        return {
+            "state": state_name(data[0]),
+            "charge_mosfet": bool(data[1]),
+            "discharge_mosfet": bool(data[2]),
+            "remaining_mah": unpack(">I", data, 4)[0],
+        }
+    if command == 0x94:
+        return {"cell_count": data[0], "probe_count": data[1], "cycles": unpack(">H", data, 5)[0]}
+    # The frames of a list are numbered from 1, although Daly's document says 0.
+    if command == 0x95:
+        return {"first_cell": 3 * data[0] - 2, "cells_mv": list(unpack(">3H", data, 1))}
+    if command == 0x96:
+        return {"first_probe": 7 * data[0] - 6, "temps_dc": [_dc(byte) for byte in data[1:]]}
+    if command == 0x97:
+        return {"balancing": [bit + 1 for bit in set_bits(int.from_bytes(data[:6], "little"))]}
+    return {"alarms": alarms_of(data), "alarm_bytes": data.hex()}

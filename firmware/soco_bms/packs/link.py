@@ -1,0 +1,161 @@
+"""The conversation with one pack: what to ask and when, and what has been learned."""
+
+from .. import clock
+from ..frames import FRAME
+from .protocol import REQUEST, UNKNOWN, PackParser
+from .reading import PackState
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..frames import Piece
+    from .protocol import PackProtocol, Request
+    from .reading import Reading
+
+# After this many misses in a row, what a request had told us is forgotten.
+_MAX_MISSES = 3
+_ROUNDS_PER_RETRY = 10
+# Even if the line never falls silent.
+_MAX_EXCHANGE_MS = 3000
+_DECODED_BYTES_PER_TURN = 48
+_NEWS = ("voltage_mv", "soc_permille", "temp_max_dc", "alarms")
+
+
+class Link:
+    """Give it bytes by `receive`, call `digest` while `has_frames`, and send `next_request`."""
+
+    def __init__(self, protocol: "PackProtocol", is_current_inverted: bool = False) -> None:
+        self.protocol = protocol
+        self.has_news = False
+        self.round_count = self.reply_count = self.miss_count = self.damaged_bytes = 0
+        # Requests for the voltage that went unanswered in a row.
+        self.silences = 0
+        self.is_waiting = False
+        self._is_current_inverted = is_current_inverted
+        self._parser = PackParser(protocol)
+        self._frames: list[bytes] = []
+        self._state = PackState()
+        self._dialects = protocol.rounds()
+        self._dialect = self._index = 0
+        self._misses: dict[str, int] = {}
+        self._is_answered = self._needs_waking = False
+        self._sent_ms: int | None = None
+        self._active_ms = self._round_began_ms = 0
+
+    @property
+    def has_frames(self) -> bool:
+        return bool(self._frames)
+
+    @property
+    def has_tried_all_dialects(self) -> bool:
+        return self.silences >= len(self._dialects) and not self._needs_waking
+
+    def receive(self, data: bytes, now_ms: int) -> None:
+        self._active_ms = now_ms
+        self._take(self._parser.feed(data))
+
+    def digest(self) -> None:
+        """Decode one long frame, or a few short ones."""
+        byte_count = 0
+        while self._frames and byte_count < _DECODED_BYTES_PER_TURN:
+            frame = self._frames.pop(0)
+            byte_count += len(frame)
+            kind, values = self.protocol.decode(frame)
+            if kind in (REQUEST, UNKNOWN) or not self.protocol.is_from_our_pack(frame):
+                continue
+            # A late reply is as true as a prompt one.
+            self.reply_count += 1
+            self._state.add(kind, values)
+            self._is_answered = self._is_answered or kind == self._request().kind
+            self.has_news = self.has_news or any(name in values for name in _NEWS)
+
+    def take_reading(self) -> "Reading | None":
+        """None until the essentials have been asked for, so that no alarm is left out."""
+        self.has_news = False
+        for request in self._dialects[self._dialect][: self.protocol.essential_count]:
+            if not self._state.has(request.kind) and not self._misses.get(request.kind):
+                return None
+        return self._state.reading(self._is_current_inverted)
+
+    def is_due(self, now_ms: int) -> bool:
+        """Ends the exchange if it is over, and says whether the next may begin."""
+        if self._sent_ms is None:
+            return True
+        protocol = self.protocol
+        quiet_ms = _since(self._active_ms, now_ms)
+        is_overdue = _since(self._sent_ms, now_ms) > _MAX_EXCHANGE_MS
+        if self.is_waiting:
+            if quiet_ms < (protocol.gap_ms if self._is_answered else protocol.timeout_ms):
+                if not is_overdue:
+                    return False
+            elif self._parser.pending:
+                self._take(self._parser.finish())
+                return False
+            self._end_exchange()
+        if quiet_ms < protocol.gap_ms and not is_overdue:
+            return False
+        is_new_round = self._index == 0 and not self.silences
+        return not is_new_round or _since(self._round_began_ms, now_ms) >= protocol.period_ms
+
+    def next_request(self, now_ms: int) -> bytes:
+        self._sent_ms = self._active_ms = now_ms
+        if self._needs_waking:
+            self._needs_waking = False
+            return self.protocol.wake_frame
+        if self._index == 0:
+            self._round_began_ms = now_ms
+        self.is_waiting, self._is_answered = True, False
+        frame: bytes = self._request().frame
+        # A Modbus reply can only be read in the light of its request.
+        self.protocol.decode(frame)
+        return frame
+
+    def _request(self) -> "Request":
+        return self._dialects[self._dialect][self._index]
+
+    def _take(self, pieces: "list[Piece]") -> None:
+        for kind, raw in pieces:
+            if kind == FRAME:
+                self._frames.append(raw)
+            else:
+                self.damaged_bytes += len(raw)
+
+    def _end_exchange(self) -> None:
+        self.is_waiting = False
+        requests, kind = self._dialects[self._dialect], self._request().kind
+        self.miss_count += not self._is_answered
+        if kind == requests[0].kind:
+            if not self._is_answered:
+                self._note_silence()
+                return
+            self.silences = 0
+        elif self._is_answered:
+            self._misses[kind] = 0
+        else:
+            self._misses[kind] = min(self._misses.get(kind, 0) + 1, _MAX_MISSES)
+            if self._misses[kind] == _MAX_MISSES:
+                self._state.forget(kind)
+        self._index += 1
+        # Waiting for what this unit does not have would slow down all the rest.
+        while self._index < len(requests) and self._is_given_up(requests, self._index):
+            self._index += 1
+        if self._index == len(requests):
+            self._index = 0
+            self.round_count += 1
+
+    def _is_given_up(self, requests: "list[Request]", index: int) -> bool:
+        is_missing = self._misses.get(requests[index].kind) == _MAX_MISSES
+        is_essential = index < self.protocol.essential_count
+        return is_missing and not is_essential and self.round_count % _ROUNDS_PER_RETRY != 0
+
+    def _note_silence(self) -> None:
+        self.silences += 1
+        self._index = 0
+        if self.silences >= _MAX_MISSES or not self._state.has(self._request().kind):
+            self._state, self._misses = PackState(), {}
+            self._dialect = (self._dialect + 1) % len(self._dialects)
+            self._needs_waking = bool(self.protocol.wake_frame) and self.silences % 4 == 1
+
+
+def _since(stamp_ms: int, now_ms: int) -> int:
+    # After bms.stop() a stamp can be so old that it seems to lie ahead.
+    return abs(clock.ticks_diff(now_ms, stamp_ms))

@@ -1,0 +1,92 @@
+"""Modbus RTU's function 03, as far as three of the packs share it."""
+
+import struct
+from array import array
+
+from .protocol import REQUEST, UNKNOWN, PackProtocol, unpack
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .protocol import Decoded
+
+READ = 0x03
+WRITE = 0x10
+ERROR_FLAG = 0x80
+REQUEST_BYTES = 8
+
+
+def _crc_of_byte(crc: int) -> int:
+    for _ in range(8):
+        crc = crc >> 1 ^ 0xA001 if crc & 1 else crc >> 1
+    return crc
+
+
+def _make_table() -> "array[int]":
+    # The CRC is linear, so eight entries give all the others; that shortens the start.
+    table = [0]
+    for bit in range(8):
+        crc = _crc_of_byte(1 << bit)
+        table += [entry ^ crc for entry in table]
+    return array("H", table)
+
+
+_TABLE = _make_table()
+
+
+def crc16(data: bytes) -> int:
+    """0 over data that ends in its own CRC."""
+    crc, table = 0xFFFF, _TABLE
+    for byte in data:
+        crc = crc >> 8 ^ table[(crc ^ byte) & 0xFF]
+    return crc
+
+
+def with_crc(data: bytes) -> bytes:
+    return data + struct.pack("<H", crc16(data))
+
+
+def read_request(unit: int, first: int, count: int) -> bytes:
+    return with_crc(struct.pack(">BBHH", unit, READ, first, count))
+
+
+class ModbusProtocol(PackProtocol):
+    def __init__(self, address: int = 1) -> None:
+        super().__init__(address)
+        self._asked = (0, 0, 0)
+
+    def sizes(self, head: bytes) -> "tuple[int, ...]":
+        if head[1] == READ:
+            # A reply holds whole registers.
+            if head[2] % 2 or not head[2]:
+                return (REQUEST_BYTES,)
+            return (7, REQUEST_BYTES) if head[2] == 2 else (REQUEST_BYTES, 5 + head[2])
+        return (5,) if head[1] == READ | ERROR_FLAG else ()
+
+    def is_sound(self, frame: bytes) -> bool:
+        return crc16(frame) == 0
+
+    def is_from_our_pack(self, frame: bytes) -> bool:
+        return frame[0] == self.address
+
+    def replier(self, unit: int) -> int:
+        """The address with which a unit that is asked at this one answers."""
+        return unit
+
+    def registers(self, unit: int, first: "int | None", data: bytes) -> "Decoded":
+        """`first` is None if the request was not seen."""
+        raise NotImplementedError
+
+    def interpret(self, frame: bytes) -> "Decoded":
+        if frame[1] != READ:
+            return UNKNOWN, {"error_code": frame[2]} if frame[1] & ERROR_FLAG else {}
+        if len(frame) == REQUEST_BYTES:
+            first, count = unpack(">HH", frame, 2)
+            self._asked = (self.replier(frame[0]), first, 2 * count)
+            return REQUEST, {"first_register": first, "register_count": count}
+        unit, first, byte_count = self._asked
+        is_answer = (unit, byte_count) == (frame[0], frame[2])
+        return self.registers(frame[0], first if is_answer else None, frame[3:-2])
+
+
+def words(data: bytes) -> "tuple[int, ...]":
+    return unpack(f">{len(data) // 2}H", data)

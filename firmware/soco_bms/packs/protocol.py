@@ -1,0 +1,156 @@
+"""What every pack protocol provides, and the framing that they share."""
+
+import struct
+from collections import namedtuple
+
+from ..frames import FRAME, Piece, add_skipped
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    Decoded = tuple[str, dict[str, Any]]
+
+# The bytes to send, and the kind of frame that answers them.
+Request = namedtuple("Request", ("frame", "kind"))
+
+REQUEST = "request"
+UNKNOWN = "unknown"
+
+
+class PackProtocol:
+    """Decoded values are whole numbers, named with their unit (see reading.py).
+
+    Current is positive while charging.
+    """
+
+    baud_rate = 9600
+    addresses = range(1, 2)
+    # How frames begin. Each byte of `first_bytes` is worth a look by `sizes`.
+    headers: "tuple[bytes, ...]" = ()
+    first_bytes = b""
+    # From the start of one round of requests to the next; the silence before each request;
+    # and the silence after which a request counts as unanswered.
+    period_ms = 800
+    gap_ms = 100
+    timeout_ms = 500
+    # The first reading waits until this many requests of the round have been tried.
+    essential_count = 1
+    wake_frame = b""
+
+    def __init__(self, address: int = 1) -> None:
+        self.address = address
+
+    def rounds(self) -> "list[list[Request]]":
+        """One round of requests for each dialect. The first of a round gives the voltage."""
+        raise NotImplementedError
+
+    def sizes(self, head: bytes) -> "tuple[int, ...]":
+        """The sizes that a frame starting with these HEAD_BYTES may have, likeliest first."""
+        raise NotImplementedError
+
+    def is_sound(self, frame: bytes) -> bool:
+        raise NotImplementedError
+
+    def is_from_our_pack(self, frame: bytes) -> bool:
+        return True
+
+    def interpret(self, frame: bytes) -> "Decoded":
+        raise NotImplementedError
+
+    def decode(self, frame: bytes) -> "Decoded":
+        """A sound frame's kind and values. One that is too short for its kind is UNKNOWN."""
+        try:
+            return self.interpret(frame)
+        except (IndexError, ValueError):
+            return UNKNOWN, {}
+
+
+def unpack(layout: str, data: bytes, offset: int = 0) -> "tuple[int, ...]":
+    """With the same error for short data on CPython as on MicroPython."""
+    if offset + struct.calcsize(layout) > len(data):
+        raise ValueError("frame too short")
+    return struct.unpack_from(layout, data, offset)
+
+
+def set_bits(bits: int) -> "list[int]":
+    """Their positions, counted from 0."""
+    positions, position = [], 0
+    while bits:
+        if bits & 1:
+            positions.append(position)
+        bits, position = bits >> 1, position + 1
+    return positions
+
+
+def alarm_names(bits: int, table: str, label: str = "alarm") -> "list[str]":
+    """`table` names the bits from 0 up, between commas; `-` is a bit that is no alarm.
+
+    A set bit without a name is reported by its number, so that no alarm is hidden.
+    """
+    if not bits:
+        return []
+    names = table.split(",")
+    found = [(bit < len(names) and names[bit]) or f"{label} bit {bit}" for bit in set_bits(bits)]
+    return [name for name in found if name != "-"]
+
+
+def byte_alarms(data: bytes, tables: "tuple[str, ...]") -> "list[str]":
+    alarms = []
+    for index, byte in enumerate(data):
+        alarms += alarm_names(byte, tables[index] if index < len(tables) else "", f"byte {index}")
+    return alarms
+
+
+HEAD_BYTES = 7
+
+
+class PackParser:
+    """Frames by length and checksum, and moves on by one byte after a bad one.
+
+    It has FrameParser's interface. These frames are too long to try every header at once within a
+    task's turn, so a cut frame holds up those behind it until it is full, or until `finish`.
+    """
+
+    def __init__(self, protocol: PackProtocol) -> None:
+        self.pending = b""
+        self._protocol = protocol
+
+    def feed(self, data: bytes) -> "list[Piece]":
+        return self._cut(self.pending + data, False)
+
+    def finish(self) -> "list[Piece]":
+        return self._cut(self.pending, True)
+
+    def _cut(self, stream: bytes, is_last: bool) -> "list[Piece]":
+        protocol, first_bytes = self._protocol, self._protocol.first_bytes
+        pieces: list[Piece] = []
+        bad_spans: list[tuple[int, int]] = []
+        done = start = 0
+        while start < len(stream):
+            if stream[start] not in first_bytes:
+                start += 1
+                continue
+            head = stream[start : start + HEAD_BYTES]
+            if len(head) < HEAD_BYTES and not is_last:
+                break
+            end = size = 0
+            for size in protocol.sizes(head + bytes(HEAD_BYTES - len(head))):
+                if start + size > len(stream):
+                    if not is_last:
+                        break
+                elif protocol.is_sound(stream[start : start + size]):
+                    end = start + size
+                    break
+            if end:
+                add_skipped(stream, done, start, bad_spans, pieces, False)
+                pieces.append(Piece(FRAME, stream[start:end]))
+                done, start, bad_spans = end, end, []
+            elif start + size > len(stream) and not is_last:
+                break
+            else:
+                if size:
+                    bad_spans.append((start, start + size))
+                start += 1
+        self.pending = stream[add_skipped(stream, done, start, bad_spans, pieces, not is_last) :]
+        return pieces

@@ -1,0 +1,75 @@
+"""The one battery reading, and how the values of several replies add up to it."""
+
+from collections import namedtuple
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# `dc` is tenths of a degree Celsius, and `temp_dc` the hottest cell probe. Current is positive
+# while charging. What a source does not know is None, or an empty tuple.
+Reading = namedtuple(
+    "Reading",
+    "voltage_mv current_ma soc_permille temp_dc temps_dc cycles cells_mv"
+    " charge_mosfet discharge_mosfet alarms",
+)
+
+# An absent probe reads -40 C, or has all bits set.
+_COLDEST_DC, _HOTTEST_DC = -399, 1999
+_MAX_CELLS = 48
+
+
+class PackState:
+    def __init__(self) -> None:
+        self._by_kind: dict[str, dict[str, Any]] = {}
+
+    def has(self, kind: str) -> bool:
+        return kind in self._by_kind
+
+    def forget(self, kind: str) -> None:
+        self._by_kind.pop(kind, None)
+
+    def add(self, kind: str, values: "dict[str, Any]") -> None:
+        """Lists that come in parts are put together by position, whatever order they come in."""
+        for name, first_name in (("cells_mv", "first_cell"), ("temps_dc", "first_probe")):
+            if first_name in values:
+                whole, part = self._by_kind.get(kind, {}).get(name, []), values[name]
+                start = values[first_name] - 1
+                if 0 <= start < _MAX_CELLS:
+                    whole += [None] * (start + len(part) - len(whole))
+                    whole[start : start + len(part)] = part
+                values = {name: whole}
+        self._by_kind[kind] = values
+
+    def reading(self, is_current_inverted: bool = False) -> "Reading | None":
+        values: dict[str, Any] = {}
+        for part in self._by_kind.values():
+            values.update(part)
+        if (
+            "voltage_mv" not in values
+            or "current_ma" not in values
+            or "soc_permille" not in values
+        ):
+            return None
+        # Slots past the count hold zeros, or what looks like a real value.
+        cells_mv = values.get("cells_mv", [])[: values.get("cell_count")]
+        while "cell_count" not in values and cells_mv and not cells_mv[-1]:
+            cells_mv.pop()
+        temps_dc = real_temps(values.get("temps_dc", [])[: values.get("probe_count")])
+        known_dc = temps_dc + real_temps([values.get("temp_max_dc")])
+        return Reading(
+            values["voltage_mv"],
+            -values["current_ma"] if is_current_inverted else values["current_ma"],
+            values["soc_permille"],
+            max(known_dc) if known_dc else None,
+            temps_dc,
+            values.get("cycles"),
+            tuple(cells_mv),
+            values.get("charge_mosfet"),
+            values.get("discharge_mosfet"),
+            tuple(values.get("alarms", ())),
+        )
+
+
+def real_temps(temps_dc: "list[int | None]") -> "tuple[int, ...]":
+    return tuple(dc for dc in temps_dc if dc is not None and _COLDEST_DC <= dc <= _HOTTEST_DC)

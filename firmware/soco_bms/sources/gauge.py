@@ -1,0 +1,146 @@
+"""Our own gauge: voltage through a divider, the controller's current, and an optional NTC."""
+
+import math
+
+from .. import clock
+from ..gauge.estimator import Estimator
+from ..packs.reading import Reading
+from ..policy import ReadingPolicy
+from ..storage import LEAST_GAIN, MOST_GAIN
+from . import Source
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from ..hardware import Voltmeter
+    from ..health import Controller
+
+_WITHOUT_CONTROLLER_MS = 500
+# Beyond any controller of these bikes. What one sends while it regenerates is unpublished.
+_MOST_CURRENT_DA = 4000
+_CALIBRATION_READS = 16
+
+_SUPPLY_V = 3.3
+_KELVIN_AT_0_C, _KELVIN_AT_25_C = 273.15, 298.15
+_COLDEST_C, _HOTTEST_C = -40, 150
+
+
+class GaugeSource(Source):
+    period_ms = 50
+
+    def __init__(
+        self,
+        config: "dict[str, Any]",
+        open_voltmeter: "Callable[[int], Voltmeter]",
+        controller: "Controller",
+    ) -> None:
+        super().__init__(config)
+        self._gauge = gauge = config["gauge"]
+        self._divider = open_voltmeter(gauge["pin"])
+        self._ntc = open_voltmeter(gauge["ntc"]["pin"]) if gauge["ntc"] else None
+        self._controller = controller
+        self._policy = ReadingPolicy(config, controller)
+        self._estimator = Estimator(gauge["cells"], gauge["capacity_mah"], gauge["rest_curve_mv"])
+        self.gain = 1.0
+        self._used_gain = 0.0
+        self._used_status: object = None
+        self._sampled_ms: int | None = None
+        self._sample: tuple[float, float | None] | None = None
+        self._reading: Reading | None = None
+        self._estimated_ms = 0
+        self._report = "no reading yet"
+
+    def read(self, now_ms: int) -> "dict[str, int] | None":
+        """Sampling, estimating and telling take a turn each, to keep all three short."""
+        self.period_ms = 0
+        if self._reading:
+            reading, self._reading = self._reading, None
+            self.period_ms = GaugeSource.period_ms
+            return self._completed(self._policy.fields(reading, now_ms), "gauge")
+        if self._sample:
+            sample, self._sample = self._sample, None
+            self._estimate(sample[0], sample[1], now_ms)
+        elif not self._take_sample(now_ms):
+            self.period_ms = GaugeSource.period_ms
+        return None
+
+    def calibrate(self, voltage_v: object) -> None:
+        least_v, most_v = self._estimator.least_v, self._estimator.most_v
+        if not isinstance(voltage_v, (int, float)) or not least_v <= voltage_v <= most_v:
+            raise ValueError(f"voltage must be {least_v:.0f} to {most_v:.0f} V for this pack")
+        pins_v = [self._divider.read() for _ in range(_CALIBRATION_READS)]
+        total_v = sum(pin_v for pin_v in pins_v if pin_v is not None)
+        if None in pins_v:
+            raise ValueError("the divider is open, shorted or saturated; mend that first")
+        measured_v = total_v / _CALIBRATION_READS * self._gauge["ratio"]
+        if not LEAST_GAIN <= voltage_v / measured_v <= MOST_GAIN:
+            raise ValueError(f"the divider reads {measured_v:.1f} V: check [gauge]'s resistors")
+        self.gain = voltage_v / measured_v
+
+    def details(self) -> "list[str]":
+        ohm = self._estimator.resistance_ohm
+        learned = "not yet learned" if ohm is None else f"{ohm * 1000:.0f} mOhm"
+        return [f"Gauge: {self._report}", f"  resistance {learned}, calibration {self.gain:.4f}"]
+
+    def _take_sample(self, now_ms: int) -> bool:
+        """Just after each frame of the controller's, so that voltage and current match."""
+        status = self._controller.status
+        if self._sampled_ms is None:
+            # Wait for the controller: a first guess without its current may be far off.
+            self._sampled_ms = now_ms
+        if status is None:
+            if abs(clock.ticks_diff(now_ms, self._sampled_ms)) < _WITHOUT_CONTROLLER_MS:
+                return False
+        elif status is self._used_status:
+            return False
+        self._used_status, self._sampled_ms = status, now_ms
+        pin_v = self._divider.read()
+        if pin_v is None:
+            self._report = "no reading: the divider is open, shorted or saturated"
+            return False
+        voltage_v = pin_v * self._gauge["ratio"] * self.gain
+        if not self._estimator.least_v <= voltage_v <= self._estimator.most_v:
+            self._report = f"no reading: {voltage_v:.1f} V cannot be this pack; check the divider"
+            return False
+        is_known = status is not None and status.current_da <= _MOST_CURRENT_DA
+        self._sample = voltage_v, -status.current_da / 10 if status and is_known else None
+        return True
+
+    def _estimate(self, voltage_v: float, current_a: "float | None", now_ms: int) -> None:
+        if self._used_gain != self.gain:
+            self._used_gain = self.gain
+            self._estimator.restart()
+        elapsed_s = abs(clock.ticks_diff(now_ms, self._estimated_ms)) / 1000
+        self._estimated_ms = now_ms
+        soc_pct = self._estimator.update(elapsed_s, voltage_v, current_a)
+        method = "counting the controller's current"
+        if current_a is None:
+            method = "from filtered voltage alone, as no current comes from the controller"
+        self._report = f"{voltage_v:.2f} V, {method}"
+        temp_dc = self._temp_dc()
+        self.alarms = ("NTC open or short",) if self._ntc and temp_dc is None else ()
+        current_ma = round((current_a or 0) * 1000)
+        self._reading = Reading(
+            round(voltage_v * 1000),
+            current_ma,
+            round(soc_pct * 10),
+            temp_dc,
+            (),
+            None,
+            (),
+            None,
+            None,
+            (),
+        )
+
+    def _temp_dc(self) -> "int | None":
+        """The NTC goes from the pin to ground, and a resistor from the pin to 3.3 V."""
+        pin_v = self._ntc.read() if self._ntc else None
+        if pin_v is None:
+            return None
+        ntc = self._gauge["ntc"]
+        of_nominal = ntc["series_share"] * pin_v / (_SUPPLY_V - pin_v)
+        temp_c = 1 / (1 / _KELVIN_AT_25_C + math.log(of_nominal) / ntc["beta"]) - _KELVIN_AT_0_C
+        return round(temp_c * 10) if _COLDEST_C < temp_c < _HOTTEST_C else None

@@ -1,0 +1,57 @@
+"""An aftermarket BMS on a second serial port."""
+
+from ..packs.poller import Poller
+from ..policy import ReadingPolicy
+from . import Source
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..health import Controller
+    from ..packs.poller import PackPort
+    from ..packs.reading import Reading
+
+
+class PackSource(Source):
+    def __init__(
+        self, config: "dict[str, Any]", port: "PackPort", controller: "Controller"
+    ) -> None:
+        super().__init__(config)
+        self._poller = Poller(config["link"], port)
+        self._policy = ReadingPolicy(config, controller)
+        self._reading: Reading | None = None
+
+    def read(self, now_ms: int) -> "dict[str, int] | None":
+        reading = self._poller.step(now_ms)
+        self.period_ms = self._poller.delay_ms
+        if reading is None:
+            return None
+        self._reading = reading
+        alarms = set(reading.alarms)
+        if reading.discharge_mosfet is False:
+            alarms.add("output off")
+        self.alarms = tuple(sorted(alarms))
+        return self._completed(self._policy.fields(reading, now_ms), self._poller.name)
+
+    def details(self) -> "list[str]":
+        poller, link, reading = self._poller, self._poller.link, self._reading
+        name = "searching, now " + poller.name if poller.is_searching else poller.name
+        counts = (link.reply_count, link.miss_count, link.damaged_bytes)
+        lines = ["Pack: {}; replies {}, misses {}, damaged bytes {}".format(name, *counts)]
+        if poller.problem:
+            lines.append(f"  its reading of {poller.problem} is implausible, and counts as none")
+        elif link.silences > 1:
+            lines.append("  no answer: check its wires, address and baud rate, and wake it")
+        if reading:
+            lines.append(
+                "  last read {:.1f} V, {:.1f} A, {:.1f} %".format(
+                    reading.voltage_mv / 1000, reading.current_ma / 1000, reading.soc_permille / 10
+                )
+            )
+            cells_mv = [cell_mv for cell_mv in reading.cells_mv if cell_mv is not None]
+            if cells_mv:
+                lines.append(f"  {len(cells_mv)} cells, {min(cells_mv)} to {max(cells_mv)} mV")
+            if reading.charge_mosfet is False:
+                lines.append("  its charge MOSFET is off")
+        return lines

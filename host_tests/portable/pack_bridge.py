@@ -1,0 +1,280 @@
+"""Each protocol from the pack's wire to the bike's, and the rules in between."""
+
+import struct
+
+from bench.wired_pack import jk_reply
+
+from . import published_packs as real
+from .bridge import Bridge, Daly, modbus
+from .published import hx
+from .support import printed
+
+FOXESS = {
+    hx("01 03 00 00 00 08 44 0C 0D 0A"): real.FOXESS_STATUS,
+    hx("01 03 00 22 00 05 25 C3 0D 0A"): modbus(hx("01 03 0A 00 00 01 00 58 33 00 0B 20 82"))
+    + b"\r\n",
+}
+
+
+def jk_modbus(request):
+    memory = bytearray(0x100)
+    memory[0x90:0x94], memory[0x98:0xA0] = (
+        struct.pack(">I", 53280),
+        struct.pack(">ihh", -12500, 213, 217),
+    )
+    memory[0xA7], memory[0xB3] = 68, 9
+    first, count = struct.unpack(">HH", request[2:6])
+    if request == modbus(b"\x01\x03" + request[2:6]) and first >> 8 == 0x12:
+        return modbus(bytes([1, 3, 2 * count]) + bytes(memory[first & 0xFF :][: 2 * count]))
+
+
+def daly_81(request):
+    words = [0] * 0x80
+    words[0x30], words[0x38], words[0x39], words[0x3A], words[0x3D], words[0x4C] = (
+        62,
+        530,
+        29911,
+        864,
+        1,
+        7,
+    )
+    for asked, part in (
+        ("81 03 00 00 00 40 5B FA", words[:0x40]),
+        ("81 03 00 41 00 3E 8B CE", words[0x41:0x7F]),
+    ):
+        if request == hx(asked):
+            return modbus(
+                bytes([0x51, 3, 2 * len(part)]) + struct.pack(">" + "H" * len(part), *part)
+            )
+
+
+D2_REPLY = modbus(b"\xd2\x03\x7c" + real.DALY_D2[3 : 3 + 0x7C])
+# The source's type, the pack, its baud rate, and what the bike must be told.
+PACKS = (
+    ("daly", Daly(), 9600, (66, 77, 27, 0, 5, 0, 0)),
+    ("jbd", {hx("DD A5 03 00 FF FD 77"): real.JBD_BASIC}.get, 9600, (27, 72, 27, 8, 165, 0, 0)),
+    ("eg4", {hx("7C 01 01 00 02 0D"): real.EG4_OVERVOLTAGE}.get, 9600, (54, 100, 33, 0, 38, 0, 1)),
+    (
+        "daly-modbus",
+        {hx("D2 03 00 00 00 3E D7 B9"): D2_REPLY}.get,
+        9600,
+        (53, 56, 13, -3, 60, 0, 0),
+    ),
+    ("daly-modbus", daly_81, 9600, (53, 86, 22, -9, 7, 0, 0)),
+    ("ant", {hx("7E A1 01 00 00 BE 18 55 AA 55"): real.ANT_NEW}.get, 19200, (58, 96, 28, 0)),
+    ("ant", {hx("5A 5A 00 00 01 01"): real.ANT_OLD}.get, 19200, (49, 41, 21, -8)),
+    (
+        "jk",
+        lambda request: request[8:9] == b"\x06" and request[:2] == b"NW" and real.JK_STATUS,
+        115200,
+        (54, 15, 30, 2, 4, 0, 0),
+    ),
+    ("jk-modbus", jk_modbus, 115200, (53, 68, 22, -13, 9, 0, 0)),
+    ("foxess", FOXESS.get, 115200, (53, 88, 27, -2, 11, 0, 0)),
+)
+
+
+def is_a_read(request):
+    return (
+        (request[0] == 0xA5 and 0x90 <= request[2] <= 0x98)
+        or request[:2] == b"\xdd\xa5"
+        or (request[0] in (0x7E, 0x7C) and request[2] == 0x01)
+        or request[:2] == b"\x5a\x5a"
+        or (request[:2] == b"NW" and request[8] in (0x01, 0x06))
+        or request[1] == 0x03
+    )
+
+
+def test_every_protocol_reaches_the_bike_and_only_reads(flash):
+    for name, answer, baud_rate, expected in PACKS:
+        bridge = Bridge(flash, name, answer, baud_rate)
+        assert tuple(bridge.told())[: len(expected)] == expected, name
+        assert all(is_a_read(request) for request in bridge.pack.requests)
+
+
+def test_auto_finds_every_protocol(flash):
+    for name, answer, baud_rate, expected in PACKS:
+        bridge = Bridge(flash, "auto", answer, baud_rate)
+        assert tuple(bridge.told(9000))[: len(expected)] == expected, name
+        assert bridge.bms.report()["origins"]["soc"] == name
+        assert all(is_a_read(request) for request in bridge.pack.requests)
+
+
+def test_a_sleeping_jk_is_woken_and_a_slow_one_is_waited_for(flash):
+    woken = []
+
+    def answer(request):
+        woken.extend([1] * (request[8] == 0x01))
+        return jk_reply(40) if woken and request[8] == 0x06 else None
+
+    assert Bridge(flash, "jk", answer, 115200).told(3000).soc_pct == 40
+    bridge = Bridge(flash, "jk", answer, 115200)
+    bridge.pack.delay_ms = 4500
+    assert bridge.told(6000).soc_pct == 40
+
+
+def test_an_rs485_link_with_an_echo_and_a_de_pin_delays_no_reply(flash):
+    bridge = Bridge(flash, "daly, DE", Daly())
+    bridge.line.echoes = True
+    bridge.bike.slot_ms += 0.37
+    drops = []
+    bridge.board.on_pin = lambda pin, level: (
+        pin == 3 and not level and drops.append(bridge.board.now_us - bridge.line.busy_until_us)
+    )
+    assert bridge.told(30_000).soc_pct == 77
+    assert max(poll.delay_ms for poll in bridge.bike.polls[3:]) < 1.3
+    assert drops and all(-1 <= lag_us <= 200 for lag_us in drops)
+
+
+def test_a_change_arrives_within_two_seconds_even_from_a_slow_daly(flash):
+    daly = Daly()
+    daly.cells_mv = [3300] * 48
+    bridge = Bridge(flash, "daly", daly)
+    bridge.pack.delay_ms = 100
+    bridge.run(3000)
+    for soc_pct in range(50, 70):
+        daly.soc, daly.faults = soc_pct * 10, bytes([0, 0, soc_pct % 2 * 8])
+        bridge.run(2000)
+        assert (bridge.bike.status.soc_pct, bridge.bike.status.faults) == (
+            soc_pct,
+            soc_pct % 2 * 4,
+        )
+        bridge.run(137)
+
+
+def test_commands_that_a_unit_lacks_do_not_stop_the_rest(flash):
+    daly = Daly()
+    daly.unsupported = (0x91, 0x92, 0x93, 0x94, 0x95, 0x96, 0x97)
+    bridge = Bridge(flash, "daly", daly)
+    assert tuple(bridge.told())[:3] == (66, 77, 25)
+    assert bridge.bms.report()["origins"]["temp"] == "default"
+
+
+def test_another_packs_replies_are_not_ours(flash):
+    other = Daly()
+    other.address = 2
+    assert Bridge(flash, "daly", lambda request: other(b"\xa5\x41" + request[2:])).told() is None
+
+
+def test_values_are_rounded_and_clamped(flash):
+    daly = Daly()
+    bridge = Bridge(flash, "daly", daly)
+    daly.voltage, daly.current, daly.soc, daly.temps_c = 665, -2000, 1012, [-5, -40]
+    assert tuple(bridge.told(3000))[:4] == (67, 100, -5, -128)
+    daly.voltage, daly.current, daly.soc, daly.temps_c = 664, 2000, 4, [20, 140]
+    assert tuple(bridge.told(3000))[:4] == (66, 0, 127, 127)
+
+
+def test_no_alarm_is_hidden(flash):
+    daly = Daly()
+    daly.faults = hx("02 00 08")
+    bridge = Bridge(flash, "daly", daly)
+    bridge.run(2000)
+    assert {poll.status.faults for poll in bridge.bike.polls if poll.status} == {0x05}
+    daly.faults = hx("00 00 02 00 00 00 00 00")
+    assert bridge.told().faults == 0x02
+    daly.faults = hx("08 00 04 80 00 02 00 09")
+    assert bridge.told().faults == 0
+    status = printed(bridge.bms.status)
+    for alarm in (
+        "cell low",
+        "discharge over-current warning",
+        "byte 3 bit 7",
+        "sense wire",
+        "fault code 9",
+    ):
+        assert alarm in status
+    assert {"!cell low", "!dis current?", "!sense wire"} <= bridge.screens()
+
+
+def test_an_implausible_reading_is_none(flash):
+    for voltage, current, soc in ((0, 0, 500), (4650, 0, 500), (660, 0, 2520), (660, 30000, 500)):
+        daly = Daly()
+        daly.voltage, daly.current, daly.soc = voltage, current, soc
+        bridge = Bridge(flash, "daly", daly)
+        assert bridge.told() is None and bridge.count("replies") == 0
+        assert "implausible" in printed(bridge.bms.status)
+
+
+def test_a_lost_link_holds_ten_seconds_then_falls_silent(flash):
+    bridge = Bridge(flash, "daly", Daly())
+    bridge.told()
+    bridge.is_linked = False
+    assert bridge.told(8000).soc_pct == 77
+    assert "held" in printed(bridge.bms.status)
+    assert bridge.told(2000) is None
+    bridge.run(4000)
+    assert bridge.bike.error_codes() == [94]
+
+
+def test_the_owner_may_keep_holding_but_not_the_charging_flag(flash):
+    daly = Daly()
+    daly.current = 60
+    bridge = Bridge(flash, "daly, holding", daly)
+    bridge.is_linked = False
+    assert bridge.told(15_000) is None
+    bridge.is_linked = True
+    assert bridge.told(14_000).state == 1
+    bridge.is_linked = False
+    assert bridge.told(6000).state == 0
+    for _ in range(5):
+        bridge.bike.is_on = False
+        bridge.bike.slot_ms = 1 << 28
+        bridge.board.sleep_us(1000 << 28)
+        bridge.run(500)
+        assert bridge.bms.report()["values"]["soc"] == 77
+    assert "Old values held" in bridge.screens(4)
+
+
+def test_a_fallback_takes_over_and_gives_back(flash):
+    bridge = Bridge(flash, "daly, fixed", Daly())
+    bridge.is_linked = False
+    assert bridge.told(8000) is None
+    assert bridge.told(2500).soc_pct == 10
+    assert "Fallback source" in bridge.screens(4)
+    bridge.is_linked = True
+    assert bridge.told().soc_pct == 77
+
+
+def flags(bridge, duration_ms):
+    first = len(bridge.bike.polls)
+    bridge.run(duration_ms)
+    return {poll.status.state for poll in bridge.bike.polls[first:] if poll.status}
+
+
+def test_braking_never_sets_the_charging_flag(flash):
+    daly = Daly()
+    daly.current = 150
+    bridge = Bridge(flash, "daly", daly)
+    bridge.set_speed(900)
+    assert flags(bridge, 60_000) == {0}
+    # Down a hill in stop and go: never ten seconds at a standstill.
+    for _ in range(4):
+        bridge.set_speed(0)
+        assert flags(bridge, 8000) == {0}
+        bridge.set_speed(30)
+        assert flags(bridge, 400) == {0}
+    # The controller's frames are lost on the way down.
+    bridge.bike._exchange = lambda *_: None
+    assert flags(bridge, 60_000) == {0}
+
+
+def test_a_charger_sets_it_and_unplugging_clears_it(flash):
+    daly = Daly()
+    daly.current = 60
+    bridge = Bridge(flash, "daly", daly)
+    assert flags(bridge, 10_000) == {0}
+    assert bridge.told(2000).state == 1
+    daly.current = 6
+    assert flags(bridge, 3000) == {1}
+    daly.current = 0
+    assert bridge.told(1000).state == 0
+
+
+def test_with_no_controller_on_the_bus_it_takes_three_times_as_long(flash):
+    daly = Daly()
+    daly.current = 60
+    bridge = Bridge(flash, "daly", daly)
+    bridge.bike._exchange = lambda *_: None
+    assert flags(bridge, 30_000) == {0}
+    assert bridge.told(2000).state == 1

@@ -1,0 +1,128 @@
+"""The commands for the battery's own side: an aftermarket BMS, or our gauge."""
+
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from soco_bms import packs
+
+from ..ports import PackAdapter, Port
+from .common import (
+    BaudOption,
+    ConfigOption,
+    CountOption,
+    LineFormat,
+    LineFormatOption,
+    PortOption,
+    SetOption,
+    checked_assignments,
+    examples,
+    one_of,
+    say,
+)
+
+commands = typer.Typer()
+pack = typer.Typer(
+    help="Read an aftermarket BMS, or play one.",
+    no_args_is_help=True,
+    epilog=examples("pack read --port COM4 --protocol auto"),
+)
+commands.add_typer(pack, name="pack")
+
+READABLE = ("auto", *packs.NAMES)
+_PLAYABLE = ("daly", "eg4", "foxess")
+AddressOption = Annotated[int, typer.Option(metavar="N", help="The BMS's number on its bus.")]
+
+
+def _protocols_at(protocol: str, address: int) -> list[str]:
+    from ..config.sources import protocols_at
+
+    try:
+        return protocols_at(protocol, address)
+    except ValueError as error:
+        raise typer.BadParameter(str(error), param_hint="--address") from None
+
+
+@pack.command(epilog=examples("pack read --port COM4 --protocol auto --count 1"))
+def read(
+    port: PortOption,
+    protocol: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help=f"One of {', '.join(READABLE)}.", callback=one_of(READABLE)
+        ),
+    ],
+    count: CountOption = None,
+    form: LineFormatOption = LineFormat.text,
+    address: AddressOption = 1,
+    baud: BaudOption = None,
+    invert_current: Annotated[
+        bool, typer.Option("--invert-current", help="For a unit that has its sign backwards.")
+    ] = False,
+) -> None:
+    """Show a pack's state and cells. Never changes a setting."""
+    from soco_bms.packs.poller import Poller
+
+    from ..pack.read import format_reading, readings
+
+    names = _protocols_at(protocol, address)
+    link = {
+        "protocols": names,
+        "address": address,
+        "baud_rate": baud,
+        "is_current_inverted": invert_current,
+    }
+    with (
+        PackAdapter(port, baud or packs.load(names[0]).baud_rate) as opened,
+        suppress(KeyboardInterrupt),
+    ):
+        poller = Poller(link, opened)
+        for reading in islice(readings(poller, port, say), count):
+            print(format_reading(poller.name, reading, form), flush=True)
+
+
+@pack.command(
+    epilog=examples("pack serve --port COM4 --protocol daly --set voltage=66 --set soc=77")
+)
+def serve(
+    port: PortOption,
+    protocol: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help=f"One of {', '.join(_PLAYABLE)}.", callback=one_of(_PLAYABLE)
+        ),
+    ],
+    assignments: SetOption = None,
+    cells: Annotated[int | None, typer.Option(metavar="N", min=1, help="Default: 16.")] = None,
+    address: AddressOption = 1,
+    baud: BaudOption = None,
+) -> None:
+    """Play a pack, to try a board with no battery."""
+    from ..pack.serve import ROLES, WIDER_LIMITS, played_pack, serve
+
+    _protocols_at(protocol, address)
+    try:
+        played = played_pack(protocol, checked_assignments(assignments, WIDER_LIMITS), cells)
+    except ValueError as error:
+        raise typer.BadParameter(str(error), param_hint="--set") from None
+    with Port(port, baud or packs.load(protocol).baud_rate) as opened, suppress(KeyboardInterrupt):
+        state = f"{played.voltage_mv / 1000:g} V and {played.soc_permille / 10:g} %"
+        say(f"Playing a {protocol} pack at {state} on {port}; Ctrl-C ends it")
+        serve(protocol, ROLES[protocol].new_player(played, address), opened)
+
+
+@commands.command(epilog=examples("gauge ride.csv --config bike.toml"))
+def gauge(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE.csv", help="With time_s, voltage_v and current_a.")
+    ],
+    config: ConfigOption = None,
+) -> None:
+    """Run the fuel gauge over a log, and print time_s,soc_pct."""
+    from ..config.load import load_config
+    from ..gauge.run import print_estimates
+
+    print_estimates(file, load_config(config).pack, say)

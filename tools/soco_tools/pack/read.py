@@ -1,0 +1,56 @@
+"""`soco-bms pack read`: the firmware's own reader on a serial port."""
+
+import json
+import textwrap
+import time
+from collections.abc import Callable, Iterator
+
+from soco_bms import clock
+from soco_bms.packs.poller import Poller
+from soco_bms.packs.reading import Reading
+
+from ..errors import UserError
+from .describe import flatten, in_words
+
+# A JK may take 5 s to answer. One sweep through all protocols takes 8 s.
+_PATIENCE_S = 6
+_SEARCH_PATIENCE_S = 18
+_NAP_S = 0.005
+
+
+def readings(poller: Poller, port_name: str, say: Callable[[str], None]) -> Iterator[Reading]:
+    """One for each whole round of requests, so that it has the cells too."""
+    is_searching, link, seen_rounds = poller.is_searching, poller.link, 0
+    deadline_s = time.monotonic() + (_SEARCH_PATIENCE_S if is_searching else _PATIENCE_S)
+    while time.monotonic() < deadline_s:
+        if poller.step(clock.ticks_ms()):
+            deadline_s = time.monotonic() + _PATIENCE_S
+            if is_searching:
+                is_searching = False
+                say(f"Found {poller.name}")
+        if poller.link is not link:
+            link, seen_rounds = poller.link, 0
+        if link.round_count > seen_rounds:
+            seen_rounds = link.round_count
+            if reading := poller.take_reading():
+                yield reading
+        time.sleep(_NAP_S if poller.delay_ms else 0)
+    if poller.problem:
+        raise UserError(f"the pack answers, but its reading of {poller.problem} is implausible")
+    heard = f" ({link.damaged_bytes} bytes came, but no frame)" if link.damaged_bytes else ""
+    raise UserError(
+        f"no answer on {port_name}{heard}: check the wires (swap RX and TX, or A and B), "
+        "--protocol, --address and --baud, and wake the BMS"
+    )
+
+
+def format_reading(protocol: str, reading: Reading, form: str) -> str:
+    values = flatten(reading._asdict())
+    if form == "jsonl":
+        return json.dumps({"protocol": protocol, "kind": "reading", **values})
+    cells = " ".join("?" if mv is None else f"{mv / 1000:.3f}" for mv in reading.cells_mv)
+    probes = " ".join(f"{dc / 10:g}" for dc in reading.temps_dc)
+    lines = [f"{protocol}: {in_words(values)}"]
+    for label, text in (("cells, V:  ", cells), ("probes, C: ", probes)):
+        lines += textwrap.wrap(text, 73, initial_indent=f"  {label}", subsequent_indent=" " * 13)
+    return "\n".join(lines)
