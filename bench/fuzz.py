@@ -9,9 +9,14 @@ import io
 import sys
 from contextlib import suppress
 
+from soco_bms import packs
 from soco_bms.frames import FRAME
+from soco_bms.packs.protocol import HEAD_BYTES
+from soco_bms.packs.reading import PackState
 from soco_tools.capture.reader import Recording
 from soco_tools.errors import UserError
+from soco_tools.pack.describe import flatten, in_words
+from soco_tools.pack.read import format_reading
 from soco_tools.protocols import NAMES, SOCO, open_protocol
 from soco_tools.workbench.doctor import Examination
 
@@ -35,10 +40,25 @@ def check(data: bytes) -> None:
     assert results[0] == results[1]
     for frame in results[0]:
         assert protocol.describe(frame)[2].isprintable()
+    if protocol.name != SOCO:
+        _decode_unchecked(protocol.name, stream)
     with suppress(UserError):
         events = list(Recording(io.BytesIO(stream), "fuzz").events(protocol, lambda message: None))
         if protocol.name == SOCO:
             Examination(protocol, events).problems()
+
+
+def _decode_unchecked(name: str, stream: bytes) -> None:
+    """Chance hardly ever gets a checksum right, so this takes each candidate for sound."""
+    pack, state = packs.load(name)(), PackState()
+    while len(stream) >= HEAD_BYTES and (sizes := pack.sizes(stream[:HEAD_BYTES])):
+        size = sizes[stream[-1] % len(sizes)]
+        kind, values = pack.decode(stream[:size].ljust(size, b"\0"))
+        in_words(flatten(values))
+        state.add(kind, values)
+        if reading := state.reading():
+            format_reading(name, reading, "text")
+        stream = stream[size:]
 
 
 if __name__ == "__main__":

@@ -38,6 +38,10 @@ class Event(NamedTuple):
         return f"{self.chunk.time_s:.3f} s"
 
 
+# Half the time of Event(...), and it runs for every frame.
+_new_event = tuple.__new__
+
+
 class EventCutter:
     def __init__(self, protocol: Protocol) -> None:
         self._parser = protocol.new_parser()
@@ -56,7 +60,7 @@ class EventCutter:
         for kind, raw in pieces:
             while index >= len(chunks[0].data):
                 index -= len(chunks.popleft().data)
-            events.append(Event(kind, raw, chunks[0], index))
+            events.append(_new_event(Event, (kind, raw, chunks[0], index)))
             index += len(raw)
         self._index = index
         return events

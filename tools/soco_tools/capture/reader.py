@@ -19,6 +19,7 @@ from .events import Chunk, Event, cut_events
 from .hextext import HexReader
 
 _BLOCK_BYTES = 64 * 1024
+_RAW_CHUNK_BYTES = 2048
 _MAX_LINE_CHARS = 16 * 1024
 _SOME_HEX = re.compile(r"(?:(?:0x)?[0-9A-Fa-f]{2}[ ,:-]*){6}")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f\ufffd]")
@@ -101,7 +102,9 @@ class Recording:
 def _raw_chunks(blocks: Iterable[bytes]) -> Iterator[Chunk]:
     offset = 0
     for block in blocks:
-        yield Chunk(block, file_offset=offset)
+        # Few events alive at a time keep Python's collector from walking them.
+        for start in range(0, len(block), _RAW_CHUNK_BYTES):
+            yield Chunk(block[start : start + _RAW_CHUNK_BYTES], file_offset=offset + start)
         offset += len(block)
 
 

@@ -80,7 +80,7 @@ def build(
         Path | None, typer.Option(metavar="FILE", help="MicroPython's UF2 image for your Pico.")
     ] = None,
 ) -> None:
-    """Write the board's files into a folder, or into one image to drag onto a Pico."""
+    """Write the board's files: a folder, or one image for a Pico."""
     from ..build import board_files, write_folder
     from ..config.load import parse_config, read_config_text
     from ..config.resolve import board_config, cautions

@@ -97,8 +97,8 @@ def _rows(
             if any(cells[width:]) or len(cells) <= max(places):
                 raise UserError(f"{path}, line {line}: {len(cells)} cells, but {width} columns")
             picked = [cells[place] for place in places]
-            # Where two logs were joined, the header comes again.
-            if _name(picked[0]) != COLUMNS[0]:
+            # A row of units, or the header again where two logs were joined.
+            if _name(picked[0]) not in ("s", COLUMNS[0]):
                 yield line, picked
     except csv.Error as error:
         raise UserError(f"{path}, line {header_line + reader.line_num}: {error}") from None

@@ -27,12 +27,13 @@ def estimate(samples: Iterable[Sample], pack: Pack) -> Iterator[tuple[Sample, fl
 
 
 def print_estimates(path: Path, pack: Pack, say: Callable[[str], None]) -> None:
-    row_count = unusable_count = 0
+    row_count = unusable_count = currentless_count = 0
     total_a = 0.0
     for sample, soc_pct in estimate(read_samples(path), pack):
         if not row_count:
             print("time_s,soc_pct")
         row_count += 1
+        currentless_count += sample.current_a is None
         total_a += sample.current_a or 0
         print(f"{sample.time_s:.15g},{'' if soc_pct is None else f'{soc_pct:.2f}'}")
         if soc_pct is None:
@@ -43,5 +44,7 @@ def print_estimates(path: Path, pack: Pack, say: Callable[[str], None]) -> None:
         raise UserError(f"no voltage in {path} fits {pack.cells} cells: check [pack] in --config")
     if unusable_count:
         say(f"{unusable_count} of {row_count} rows gave no reading")
+    if currentless_count:
+        say(f"{currentless_count} rows have no current, so they went by filtered voltage alone")
     if total_a > row_count:
         say("Note: the current is mostly positive, which means charging; a ride's is negative")

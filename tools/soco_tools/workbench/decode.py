@@ -14,7 +14,7 @@ from ..capture.events import Event
 from ..capture.reader import Recording
 from ..protocols import Protocol
 from .damage import Damage, no_frames_error
-from .output import Formatter, describe_problem
+from .output import SHOWN_BYTES, Formatter, describe_problem
 
 _BATCH_LINES = 1000
 _PROGRESS_FROM_BYTES = 512 * 1024
@@ -26,7 +26,7 @@ def decode(
     formatter, damage = Formatter(protocol, form), Damage()
     lines: list[str] = []
     header, frame_count = formatter.header, 0
-    # A run of noise that is still growing: its first event, and its length.
+    # A run of noise that is still growing: its first bytes, and its length.
     noise: Event | None = None
     noise_count = 0
 
@@ -56,6 +56,8 @@ def decode(
             if event.kind == BAD_CHECKSUM:
                 complain(event, len(event.raw))
             else:
+                if noise and len(noise.raw) < SHOWN_BYTES:
+                    noise = noise._replace(raw=noise.raw + event.raw)
                 noise, noise_count = noise or event, noise_count + len(event.raw)
     finally:
         write()

@@ -1,10 +1,10 @@
 """Frames as lines of text, JSON or CSV."""
 
 import csv
-import io
-import json
 from collections.abc import Callable
 from functools import lru_cache
+
+from pydantic_core import to_json
 
 from soco_bms.frames import BAD_CHECKSUM
 
@@ -13,9 +13,8 @@ from ..protocols import Protocol
 
 # Half of a bike's frames never change, and the others change slowly.
 _CACHED_FRAMES = 4096
-_SHOWN_BYTES = 24
+SHOWN_BYTES = 24
 _FORMULA_STARTS = ("=", "+", "-", "@")
-_to_json = json.JSONEncoder(check_circular=False).encode
 
 
 def spaced_hex(data: bytes) -> str:
@@ -24,7 +23,7 @@ def spaced_hex(data: bytes) -> str:
 
 def _shortened_hex(first_bytes: bytes, count: int) -> str:
     """Holds any known frame of the bike's, and stops short of the password in a JK's."""
-    return spaced_hex(first_bytes[:_SHOWN_BYTES]) + " ..." * (count > _SHOWN_BYTES)
+    return spaced_hex(first_bytes[:SHOWN_BYTES]) + " ..." * (count > SHOWN_BYTES)
 
 
 def describe_problem(kind: str, first_bytes: bytes, count: int) -> str:
@@ -34,13 +33,18 @@ def describe_problem(kind: str, first_bytes: bytes, count: int) -> str:
     return f"skipped {count} byte{'s' * (count != 1)}: {shown}"
 
 
+class _Returner:
+    """Makes csv's writerow return its line."""
+
+    write = staticmethod(str)
+
+
 class Formatter:
     """`header` comes first, then `line(event)` for each frame. Both end in a newline."""
 
     def __init__(self, protocol: Protocol, form: str) -> None:
         self._protocol = protocol
-        self._cells = io.StringIO()
-        self._csv = csv.writer(self._cells, lineterminator="\n")
+        self._csv = csv.writer(_Returner(), lineterminator="\n")
         body, self.line = {
             "text": (self._text_body, self._text_line),
             "jsonl": (self._json_body, self._json_line),
@@ -64,12 +68,12 @@ class Formatter:
     def _json_body(self, frame: bytes) -> str:
         kind, values, _ = self._protocol.describe(frame)
         fields = {"protocol": self._protocol.name, "kind": kind, **values, "hex": frame.hex()}
-        return _to_json(fields)[1:] + "\n"
+        return to_json(fields).decode()[1:] + "\n"
 
     def _json_line(self, event: Event) -> str:
         time_s = event.chunk.time_s
         body = self._body(event.raw)
-        return "{" + body if time_s is None else f'{{"time_s": {time_s:.4f}, {body}'
+        return "{" + body if time_s is None else f'{{"time_s":{time_s:.4f},{body}'
 
     def _csv_body(self, frame: bytes) -> str:
         kind, values, _ = self._protocol.describe(frame)
@@ -78,10 +82,7 @@ class Formatter:
             if type(value) is str and value.lstrip().startswith(_FORMULA_STARTS):
                 values[name] = "'" + value
         cells = map(values.get, self._protocol.columns)
-        self._cells.seek(0)
-        self._cells.truncate()
-        self._csv.writerow((self._protocol.name, kind, *cells, spaced_hex(frame)))
-        return self._cells.getvalue()
+        return str(self._csv.writerow((self._protocol.name, kind, *cells, spaced_hex(frame))))
 
     def _csv_line(self, event: Event) -> str:
         time_s = event.chunk.time_s
