@@ -2,7 +2,7 @@
 
     pip install atheris && python -m bench.fuzz -max_total_time=300 -max_len=600
 
-What it finds goes into host_tests/test_fuzz_findings.py.
+Add whatever it finds to host_tests/test_parser_properties.py, as an @example.
 """
 
 import io

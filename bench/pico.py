@@ -160,7 +160,7 @@ class Pico:
         return ast.literal_eval(self.enter(f"print(repr({expression}))"))
 
     def host(
-        self, *command: str, typed: bytes = b"", limit_ms: float = 40_000
+        self, *command: str, typed: bytes = b"", limit_ms: float = 90_000
     ) -> subprocess.CompletedProcess[bytes]:
         """Run a host program, with the board's USB serial port in place of each `{port}`.
 

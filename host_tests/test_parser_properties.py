@@ -3,6 +3,7 @@ from itertools import groupby, pairwise
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bench import fuzz
 from portable import published
 from soco_bms.frames import FRAME, MAX_PENDING_BYTES, NOISE, FrameParser
 
@@ -72,3 +73,9 @@ def test_every_byte_comes_out_once(stream):
 @given(streams)
 def test_it_agrees_with_a_brute_force_search(stream):
     assert [raw for kind, raw in parse(stream) if kind == FRAME] == frames_by_brute_force(stream)
+
+
+@settings(max_examples=300)
+@given(st.binary(min_size=2, max_size=2), streams | st.binary() | st.text().map(str.encode))
+def test_what_the_fuzzer_checks_holds_for_every_protocol(choices, stream):
+    fuzz.check(choices + stream)

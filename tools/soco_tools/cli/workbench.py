@@ -90,7 +90,7 @@ def decode(
 
 @commands.command(
     epilog=examples(
-        "monitor --port COM3 --record ride.txt", "monitor --port COM3 --view dashboard"
+        "monitor --port COM3 --record today.txt", "monitor --port COM3 --view dashboard"
     )
 )
 def monitor(
@@ -165,7 +165,9 @@ def _hex_byte(text: str, option: str) -> int:
     return int(text, 16)
 
 
-@commands.command(epilog=examples("poll --port COM3 --count 10", "poll --port COM3 --command 9C"))
+@commands.command(
+    epilog=examples("poll --port COM3 --count 3", "poll --port COM3 --count 1 --command 9C")
+)
 def poll(
     port: PortOption,
     count: CountOption = None,

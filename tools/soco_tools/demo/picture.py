@@ -35,7 +35,7 @@ def _dashboard(scene: Scene) -> Panel:
 
 
 def _board(scene: Scene) -> Panel:
-    screen = [Text(f" {line:16} ", style="white on blue") for line in scene.lcd.lines()]
+    screen = [Text(f" {line:16} ", style="black on bright_green") for line in scene.lcd.lines()]
     plug = "plugged in" if scene.bike.is_battery_plugged else "UNPLUGGED"
     rows = Group(*screen, Text(), Text(f"knob at {scene.knob_pct} %"), Text(plug))
     return Panel(rows, title="Firmware on a virtual Pico", width=_WIDTH - 46, height=7)

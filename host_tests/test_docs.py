@@ -1,0 +1,173 @@
+"""Runs what the manual and --help show. mpremote's lines are in chip/test_manual.py."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import threading
+from contextlib import ExitStack
+
+import pytest
+import typer
+
+import manual
+from helpers import (
+    ROOT,
+    Wire,
+    cable,
+    events_of,
+    in_background,
+    interrupt,
+    make_flash,
+    resolved,
+    running,
+    soco,
+)
+from portable import published as p
+from portable.support import Table
+from soco_bms import __version__, packs
+from soco_tools.cli import app
+from soco_tools.config.load import load_profile
+from soco_tools.config.schema import Config
+from soco_tools.resources import board_names
+from test_image import base_image
+from test_reading_logs import ssm
+
+ROUND = p.ALL[6:8] + p.ALL[3:5] + p.ALL[:2]
+EXAMPLES = sorted((ROOT / "examples").glob("*.toml"))
+PORT = re.compile(r"/dev/tty\w+|COM\d")
+
+
+def help_examples(command):
+    assert "soco-bms " in command.epilog, command.name
+    lines = re.findall(r"soco-bms .*", command.epilog)
+    return lines + [
+        line for sub in getattr(command, "commands", {}).values() for line in help_examples(sub)
+    ]
+
+
+LINES = sorted({*manual.commands("soco-bms"), *help_examples(typer.main.get_command(app))})
+
+
+def peer_for(words, stack):
+    """A port with what this command needs at its other end."""
+    if words[0] == "poll" or words[:2] == ["pack", "read"]:
+        ours, theirs = stack.enter_context(cable())
+        peer = ["emulate"] if words[0] == "poll" else ["pack", "serve", "--protocol", "daly"]
+        stack.enter_context(running(*peer, "--port", theirs, ready="Ctrl-C"))
+        return ours
+    wire = stack.enter_context(Wire())
+    if words[0] == "doctor":
+        stack.enter_context(
+            in_background(lambda: (wire.write(b"".join(ROUND)), threading.Event().wait(0.1)))
+        )
+    return wire.name
+
+
+@pytest.mark.parametrize("line", LINES)
+def test_command(line, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    shutil.copy(ROOT / "examples/gauge-17s.toml", tmp_path / "bike.toml")
+    shutil.copy(ROOT / "bench/rides/half-empty.csv", tmp_path / "ride.csv")
+    (tmp_path / "ride.txt").write_text("\n".join(frame.hex(" ") for frame in ROUND))
+    (tmp_path / "ride.ssm").write_bytes(ssm(list(enumerate(ROUND))))
+    (tmp_path / "RPI_PICO.uf2").write_bytes(base_image())
+    words = shlex.split(line)[1:]
+    if words[0] == "install":
+        # Never a real board. It gets as far as the port; chip/test_flashing.py does the rest.
+        result = soco(*words, "--port", tmp_path / "none", cwd=tmp_path)
+        assert result.returncode == 1 and "none not found" in result.stderr
+        return
+    with ExitStack() as stack:
+        words = [peer_for(words, stack) if PORT.fullmatch(word) else word for word in words]
+        if words[0] in ("emulate", "monitor") or words[:2] == ["pack", "serve"]:
+            job = stack.enter_context(running(*words, ready="Ctrl-C", cwd=tmp_path))
+            assert "Traceback" not in interrupt(job)[1] and job.returncode == 0
+        else:
+            result = soco(*words, cwd=tmp_path)
+            assert result.returncode == 0 and result.stdout + result.stderr, result.stderr
+
+
+@pytest.mark.parametrize("line", sorted(set(manual.commands("make"))))
+def test_make_target(line):
+    """Running them from here would never end, so only the plan is checked."""
+    plan = subprocess.run([*line.split(), "--dry-run"], cwd=ROOT, capture_output=True, text=True)
+    assert plan.returncode == 0 and ".venv/bin/" in plan.stdout
+
+
+def test_no_block_escapes_these_tests():
+    assert {language for language, _ in manual.BLOCKS} == {"sh", "bat", "toml", "python", "text"}
+    programs = {line.split()[0] for block in manual.blocks("sh") for line in block.splitlines()}
+    assert programs == {"make", "soco-bms", "mpremote"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    manual.blocks("toml") + [path.read_text() for path in EXAMPLES],
+    ids=lambda text: text[:24],
+)
+def test_configuration_boots(text, tmp_path):
+    # The keys that are shown commented out must be right too.
+    uncommented = re.sub(r"^# (\w+ = )", r"\1", text, flags=re.M).replace('"knobs"  ', '"daly"')
+    assert resolved(uncommented)["board"] == "pico"
+    table = Table(make_flash(tmp_path, text))
+    table.run(1000)
+    assert "restarted" not in table.events()
+
+
+def test_every_key_is_documented_with_its_true_default():
+    text = (ROOT / "docs/configuration.md").read_text()
+    for name, field in Config.model_fields.items():
+        assert f"[{name}]" in text
+        for key in getattr(field.annotation, "model_fields", ()):
+            assert re.search(rf"^(# )?{key} = ", text, re.M), key
+    for block in re.findall(r"```toml\n(.*?)```", text, re.S):
+        if "[values]" not in block:
+            source = re.match(r'(\[source\]\ntype = "\w+")?', block)[0]
+            assert resolved(block) == resolved(source)
+    assert all(f"examples/{path.name}" in text for path in EXAMPLES)
+    assert all(f'"{name}"' in text for name in packs.NAMES)
+
+
+@pytest.mark.parametrize("code", manual.blocks("python"), ids=lambda code: code[:20])
+def test_repl_example(code, tmp_path):
+    table = Table(make_flash(tmp_path, "source.type = 'gauge'"))
+    table.board.volts[26] = 66 / 31
+    table.run(1000)
+    exec(code, {"bms": table.bms})
+    table.run(1000)
+    assert (tmp_path / "soco_settings.json").exists() and len(table.ask()) == 17
+
+
+def test_the_capture_example():
+    (capture,) = [block for block in manual.blocks("text") if "capture" in block]
+    assert [event.raw for event in events_of(capture)] == [p.POLL, p.STATUS_LDS, b"\x00\xff"]
+
+
+@pytest.mark.parametrize("board", board_names())
+def test_the_table_of_boards(board):
+    profile = load_profile(board)
+    bus, link, display = profile.bus, profile.link, profile.display
+    cells = (
+        f"`{board}`",
+        f"{bus.tx}, {bus.rx}, {bus.de or 'auto'}",
+        f"{link.tx}, {link.rx}",
+        ", ".join(map(str, profile.analog_pins)),
+        f"{display.sda}, {display.scl}",
+        str(profile.led.pin or "none"),
+    )
+    assert f"| {' | '.join(cells)} |" in (ROOT / "docs/wiring.md").read_text()
+
+
+@pytest.mark.parametrize("page", manual.PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_version():
+    assert soco("--version").stdout == f"soco-bms {__version__}\n"

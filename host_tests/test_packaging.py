@@ -1,0 +1,93 @@
+"""The project as others get it: a wheel, a git URL, a copy without make, and mip."""
+
+import json
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import manual
+from helpers import ROOT, resolved
+from portable import published as p
+from soco_bms import __version__
+
+
+def run(*words, cwd):
+    result = subprocess.run(
+        words, cwd=cwd, stdin=subprocess.DEVNULL, capture_output=True, text=True
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+@pytest.mark.parametrize("way", ["wheel", "git"])
+def test_it_works_away_from_the_checkout(way, tmp_path):
+    if way == "wheel":
+        run(sys.executable, "-m", "pip", "wheel", "--no-deps", ROOT, cwd=tmp_path)
+        (package,) = tmp_path.glob("*.whl")
+    elif (ROOT / ".git").exists():
+        package = f"git+{ROOT.as_uri()}"
+    else:
+        pytest.skip("not a git checkout")
+    run(sys.executable, "-m", "venv", "--without-pip", "env", cwd=tmp_path)
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "--python",
+        "env",
+        "install",
+        "--no-compile",
+        package,
+        cwd=tmp_path,
+    )
+    soco_bms = tmp_path / "env/bin/soco-bms"
+    assert "error 94" in run(soco_bms, "demo", cwd=tmp_path)
+    run(soco_bms, "build", "--board", "m5-atom-rs485", "--out", "board", cwd=tmp_path)
+    assert (tmp_path / "board/boot.py").read_bytes() == (ROOT / "firmware/boot.py").read_bytes()
+    assert (tmp_path / "board/lib/soco_bms/app.mpy").exists()
+    (tmp_path / "log").write_bytes(p.STATUS_LDS)
+    assert "66 V, 77 %" in run(soco_bms, "decode", "log", cwd=tmp_path)
+    plot = subprocess.run(
+        [soco_bms, "plot", "log", "--out", "a.png"], cwd=tmp_path, capture_output=True
+    )
+    assert plot.returncode == 1 and b"pip install matplotlib" in plot.stderr
+
+
+def test_the_commands_for_those_without_make(tmp_path):
+    copy = tmp_path / "copy"
+    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "build", "__pycache__"))
+    for line in manual.blocks("bat")[0].splitlines():
+        words = shlex.split(line.replace(".venv\\Scripts\\", ".venv/bin/"))
+        output = run(sys.executable if words[0] == "py" else words[0], *words[1:], cwd=copy)
+    assert "error 94" in output
+
+
+def test_no_command_imports_what_windows_lacks():
+    code = """
+import importlib, pkgutil, sys
+# These pick their own platform's modules.
+import asyncio, littlefs, mpy_cross, pydantic, rich.live, serial.tools.list_ports, typer
+for name in ("termios", "tty", "pty", "fcntl", "pwd", "grp", "resource"):
+    sys.modules[name] = None
+import soco_tools
+for module in pkgutil.walk_packages(soco_tools.__path__, "soco_tools."):
+    if not module.name.endswith("__main__"):
+        print(importlib.import_module(module.name).__name__)
+"""
+    assert "soco_tools.demo.keys" in run(sys.executable, "-c", code, cwd=ROOT)
+
+
+def test_package_json_lists_the_firmware_and_the_picos_defaults():
+    package = json.loads((ROOT / "package.json").read_text())
+    firmware = ROOT / "firmware"
+    modules = [
+        path.relative_to(firmware).as_posix() for path in firmware.rglob("soco_bms/**/*.py")
+    ]
+    assert dict(package["urls"]) == {name: f"firmware/{name}" for name in modules} | {
+        "soco_bms/pico_config.json": "firmware/pico_config.json"
+    }
+    assert package["version"] == __version__
+    assert json.loads((firmware / "pico_config.json").read_text()) == resolved()
