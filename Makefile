@@ -3,13 +3,16 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 STUBS := 1.29.0.post1
 
-.PHONY: demo test bench lint
+.PHONY: demo test test-chip bench lint
 
 demo: .venv/.tools
 	@$(BIN)/soco-bms demo
 
 test: .venv/.test
 	$(BIN)/pytest -n 2 --dist worksteal
+
+test-chip: .venv/.test
+	CHIP_TESTS=all $(BIN)/pytest -n 2 --dist worksteal host_tests/chip
 
 bench: .venv/.test
 	$(BIN)/python -m bench

@@ -31,7 +31,7 @@ class Bridge:
         uart.on_byte_sent = self.pack.hear
 
     def _as_jk(self, request: bytes) -> bytes:
-        return jk_reply(self.soc_pct)
+        return jk_reply(self.soc_pct) if request.startswith(b"NW") else b""
 
     def _as_daly(self, request: bytes) -> bytes:
         self._daly.pack.soc_permille = 10 * self.soc_pct

@@ -5,6 +5,7 @@ import re
 import tempfile
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import schemdraw
 import schemdraw.elements as elm
@@ -15,6 +16,8 @@ from soco_tools.demo.scene import Scene
 
 HERE = Path(__file__).parent
 Point = tuple[float, float]
+# Names by their height, which may be a whole number.
+Pins = dict[Any, str]
 
 
 class Sheet:
@@ -33,9 +36,7 @@ class Sheet:
         for start, end in pairwise(points):
             self.drawing.add(elm.Line(color=colour, ls=style).at(start).to(end))
 
-    def box(
-        self, title: str, xs: Point, ys: Point, left: dict[float, str], right: dict[float, str]
-    ) -> None:
+    def box(self, title: str, xs: Point, ys: Point, left: Pins, right: Pins) -> None:
         (x0, x1), (y0, y1) = xs, ys
         self.wire((x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0), colour="steelblue")
         self.text(((x0 + x1) / 2, y1 + 0.45), title, colour="steelblue")
@@ -59,7 +60,7 @@ class Sheet:
         self.drawing.save(str(HERE / f"{name}.svg"), transparent=False)
 
 
-def _pico_and_transceiver(sheet: Sheet, left: dict[float, str]) -> None:
+def _pico_and_transceiver(sheet: Sheet, left: Pins) -> None:
     right = {7: "3V3 (36)", 6: "GP0 (1)", 5: "GP1 (2)", 4: "GP2 (4)", 1: "GND (3)"}
     sheet.box("Pico (pin numbers)", (0, 5), (0.3, 7.7), left, right)
     inputs = {7: "VCC", 6: "DI", 5: "RO", 4: "DE and /RE", 1: "GND"}

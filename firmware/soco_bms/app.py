@@ -23,8 +23,6 @@ _HOUSEKEEPING_MS = 200
 _COLLECT_MS = 260
 _IDLE_COLLECT_MS = 1000
 _FREE_TIME_CHECK_MS = 60
-# Even with only two units to poll, the next request to the battery is 240 ms away.
-_FREE_TIME_MS = 180
 _BUS_STALLED_MS = 1000
 
 
@@ -138,6 +136,4 @@ class App:
             await pause(_FREE_TIME_CHECK_MS)
 
     def _is_free_time(self) -> bool:
-        """No poll can be near: one has just been, or there are none."""
-        polled_ms = self.emulator.responder.health.polled_ms
-        return polled_ms is None or clock.ticks_diff(clock.ticks_ms(), polled_ms) < _FREE_TIME_MS
+        return self.emulator.responder.health.is_free_time(clock.ticks_ms())

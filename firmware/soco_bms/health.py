@@ -28,6 +28,9 @@ EXPLANATIONS = {
 SWAPPED_HEADER = b"\x1d\xd4"
 _SWAPPED_SIGHTINGS = 3
 _RECENT_MS = 2000
+# After a poll. The usual period is 358 ms, but that of a bike with no tracker box is unpublished.
+_LEAST_FREE_MS, _MOST_FREE_MS = 45, 180
+_LONGEST_CHORE_MS = 35
 # If the controller's frames are lost in motion, the bike may be rolling downhill for this long.
 _STILL_ROLLING_MS = 600_000
 
@@ -36,11 +39,22 @@ class BusHealth:
     def __init__(self) -> None:
         self.is_yielding = False
         self.polled_ms: int | None = None
+        self._free_ms = _MOST_FREE_MS
         self._frame_ms: int | None = None
         self._noise_ms: int | None = None
         self._swapped_ms: int | None = None
         self._swapped_sightings = 0
         self._last_noise_byte = b""
+
+    def note_poll(self, now_ms: int) -> None:
+        if self.polled_ms is not None:
+            free_ms = clock.ticks_diff(now_ms, self.polled_ms) - _LONGEST_CHORE_MS
+            self._free_ms = min(max(free_ms, _LEAST_FREE_MS), _MOST_FREE_MS)
+        self.polled_ms = now_ms
+
+    def is_free_time(self, now_ms: int) -> bool:
+        """No poll can be near: one has just been, or there are none."""
+        return self.polled_ms is None or clock.ticks_diff(now_ms, self.polled_ms) < self._free_ms
 
     def note_frame(self, now_ms: int) -> None:
         self._frame_ms = now_ms

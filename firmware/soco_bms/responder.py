@@ -64,7 +64,7 @@ class Responder:
         self._bytes_since_request = 0
         self._echo = b""
         self._replied_ms: int | None = None
-        self._overlaps = 0
+        self._overlaps = self._replies_until_listening = 0
         self._polls_to_yield = 0
 
     def receive(self, data: bytes, after_ms: int, now_ms: int) -> None:
@@ -113,10 +113,10 @@ class Responder:
             self.counts["late"] += 1
             return None
         self.counts["replies"] += 1
-        # The last reply had no tail after it, or a rest from listening is running out.
-        if self._overlaps < 0:
-            self._overlaps += 1
-        elif self._replied_ms is not None:
+        if self._replies_until_listening:
+            self._replies_until_listening -= 1
+        if self._replied_ms is not None:
+            # No tail came after the last reply.
             self._overlaps = 0
         self._replied_ms = now_ms
         self._echo = told.replies[self._asked_key]
@@ -146,7 +146,7 @@ class Responder:
             self.health.is_yielding = True
         elif len(frame) == _REQUEST_BYTES and frame[5] in _COMMANDS:
             self.counts["polls"] += 1
-            self.health.polled_ms = now_ms
+            self.health.note_poll(now_ms)
             self.is_asked = True
             self._asked_key = reply_key(frame[2], frame[5])
             self._asked_after_ms = after_ms
@@ -161,11 +161,11 @@ class Responder:
         If that keeps happening, leave one poll unanswered to hear it whole. It may be mere noise,
         so do not try again for half a minute.
         """
-        if self._replied_ms is None or self._overlaps < 0:
+        if self._replied_ms is None or self._replies_until_listening:
             return
         if 0 <= clock.ticks_diff(now_ms, self._replied_ms) <= _SLOT_MS:
             self._replied_ms = None
             self._overlaps += 1
             if self._overlaps == _OVERLAPS_BEFORE_LISTENING:
-                self._overlaps = -_REPLIES_BETWEEN_LISTENS
+                self._overlaps, self._replies_until_listening = 0, _REPLIES_BETWEEN_LISTENS
                 self._polls_to_yield = max(1, self._polls_to_yield)

@@ -1,3 +1,5 @@
+import pytest
+
 from bench.pico import Pico
 from bench.ride import Ride, firmware
 from helpers import SOCO_BMS, soco
@@ -6,14 +8,15 @@ CONFIG = "[source]\ntype = 'fixed'\n[values]\nsoc = 61\n[watchdog]\nenabled = tr
 INSTALL = (*SOCO_BMS, "install", "--port", "{port}", "--board")
 
 
-def test_the_one_file_image_boots_with_the_owners_configuration(each_image, tmp_path):
+def test_the_one_file_image_boots_with_the_owners_configuration(image, tmp_path):
     config, out = tmp_path / "bike.toml", tmp_path / "soco.uf2"
     config.write_text(CONFIG)
-    words = ("--config", config, "--base", each_image, "--out", out)
+    words = ("--config", config, "--base", image, "--out", out)
     assert soco("build", "--board", "pico", *words).returncode == 0
     assert Ride(out, None).until_answered().status.soc_pct == 61
 
 
+@pytest.mark.long
 def test_install_over_a_running_emulator_with_its_watchdog_on(image):
     files = firmware(CONFIG) | {
         "soco_settings.json": b'{"format": 1, "values": {"temp": 7}}',

@@ -1,7 +1,5 @@
 """The manual's mpremote lines, in their order, against the emulated Pico."""
 
-import json
-import os
 import shlex
 
 import pytest
@@ -16,14 +14,15 @@ MIP_LINES = LINES[MIP_AT : MIP_AT + 3]
 
 
 def run(ride, line):
+    count = len(ride.pico.reset_times_ms)
     output = ride.mpremote(*shlex.split(line)[1:], typed=b"\x18")
     if line.endswith(" reset"):
-        count = len(ride.pico.reset_times_ms)
-        ride.pico.run_until(lambda: len(ride.pico.reset_times_ms) > count or ride.pico.run(20))
+        ride.pico.run_until(lambda: len(ride.pico.reset_times_ms) > count)
         ride.pico.run(450)
     return output
 
 
+@pytest.mark.long
 def test_the_everyday_lines(image):
     ride = Ride(image, firmware())
     ride.until_answered()
@@ -34,18 +33,12 @@ def test_the_everyday_lines(image):
         is_off = line.split()[2] == "touch" if "soco_off" in line else is_off
         if line.endswith(" reset"):
             assert (ride.next_poll().status is None) == is_off
-    assert ride.bike.status.soc_pct == 80
+        elif "soc=80" in line:
+            assert ride.next_poll().status.soc_pct == 80
 
 
-def test_what_mip_installs_boots_from_source(each_image):
-    urls = json.loads((ROOT / "package.json").read_text())["urls"]
-    files = {f"lib/{target}": (ROOT / source).read_bytes() for target, source in urls}
-    ride = Ride(each_image, files | {"boot.py": (ROOT / "firmware/boot.py").read_bytes()})
-    assert ride.until_answered(max_polls=12).status.soc_pct == 50
-
-
-@pytest.mark.skipif(not os.environ.get("ALL_IMAGES"), reason="takes minutes; ALL_IMAGES=1 runs it")
-def test_mip_itself(image, monkeypatch):
+@pytest.mark.long
+def test_what_mip_installs_boots_and_answers(image, monkeypatch):
     monkeypatch.chdir(ROOT)
     ride = Ride(image, {})
     ride.bike.is_on = False

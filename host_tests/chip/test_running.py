@@ -99,6 +99,11 @@ def test_ctrl_c_before_during_and_after_a_reply(image):
         pico.run(10)
         assert len(ask(pico, p.POLL)) == 17, offset_ms
     assert pico.console.count(b"KeyboardInterrupt") == 13
+    # And in the middle of the boot that a soft reset starts.
+    pico.type(b"\x04")
+    pico.after(120, lambda: pico.type(b"\x03"))
+    pico.run(400)
+    assert b"soft reboot" in pico.console and len(ask(pico, p.POLL)) == 17
 
 
 def test_a_hang_ends_in_a_reboot_and_replies_again(image):

@@ -4,6 +4,8 @@ import pytest
 
 from bench.gauge import ride_on_chip
 from bench.packs import Bridge
+from bench.timing import free_heap_figure
+from soco_bms import packs
 
 
 def assert_on_time(ride):
@@ -12,12 +14,25 @@ def assert_on_time(ride):
     assert all(0.7 <= poll.delay_ms <= 2.5 for poll in ride.bike.polls[first:])
 
 
-@pytest.mark.parametrize("protocol", ["jk", "daly"])
+@pytest.mark.parametrize("protocol", ["jk", pytest.param("daly", marks=pytest.mark.long)])
 def test_a_change_at_the_pack_reaches_the_bike_and_replies_stay_on_time(image, protocol):
     bridge = Bridge(image, protocol)
     assert bridge.ride.until_answered().status.soc_pct == 90
     assert bridge.change_latency_s() <= 2
     assert_on_time(bridge.ride)
+    loaded = bridge.ride.pico.evaluate("list(__import__('sys').modules)")
+    assert [name for name in packs.NAMES if packs.module_name(name) in loaded] == [protocol]
+
+
+@pytest.mark.long
+def test_auto_finds_a_jk_and_unloads_the_other_readers(image):
+    bridge = Bridge(image, "jk", 'source.type = "auto"')
+    assert bridge.ride.until_answered(max_polls=30).status.soc_pct == 90
+    assert_on_time(bridge.ride)
+    assert free_heap_figure("", bridge.ride).is_met
+    assert "soco_bms.packs.daly" not in bridge.ride.pico.evaluate(
+        "list(__import__('sys').modules)"
+    )
 
 
 def test_the_gauge_from_adc_and_controller_frames_to_the_bike(image):

@@ -126,6 +126,13 @@ def test_an_rs485_link_with_an_echo_and_a_de_pin_delays_no_reply(flash):
     assert drops and all(-1 <= lag_us <= 200 for lag_us in drops)
 
 
+def test_nor_on_a_bus_that_polls_the_battery_three_times_as_often(flash):
+    bridge = Bridge(flash, "daly, DE", Daly())
+    bridge.bike._exchange, bridge.bike.slot_ms = lambda *_: None, 40.1
+    bridge.run(15_000)
+    assert max(poll.delay_ms for poll in bridge.bike.polls[10:-1]) < 1.3
+
+
 def test_a_change_arrives_within_two_seconds_even_from_a_slow_daly(flash):
     daly = Daly()
     daly.cells_mv = [3300] * 48

@@ -28,7 +28,7 @@ commands = typer.Typer()
 pack = typer.Typer(
     help="Read an aftermarket BMS, or play one.",
     no_args_is_help=True,
-    epilog=examples("pack read --port COM4 --protocol auto"),
+    epilog=examples("pack read --port COM4 --protocol auto --count 1"),
 )
 commands.add_typer(pack, name="pack")
 
