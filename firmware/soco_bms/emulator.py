@@ -63,9 +63,9 @@ class Emulator:
             self.freshness = freshness
             self.events.add(FRESHNESS[freshness])
         # The main source's last alarms stay in view after its link is lost: they may be why.
-        alarms = self.feeds[0].source.alarms + (
-            feed.source.alarms if feed is not self.feeds[0] else ()
-        )
+        alarms = self.feeds[0].source.alarms
+        if feed is not self.feeds[0]:
+            alarms += feed.source.alarms
         if alarms != self.alarms:
             for alarm in alarms:
                 if alarm not in self.alarms:

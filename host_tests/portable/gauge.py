@@ -42,6 +42,7 @@ def test_without_the_controller_it_uses_the_voltage_and_says_so(flash):
     gauge.bike._exchange = lambda *_: None
     assert gauge.told(4000).soc_pct == 50
     assert "filtered voltage" in printed(gauge.bms.status)
+    assert gauge.bms.report()["origins"]["current"] == "default"
     gauge.set_volts(VOLTS[70])
     assert 50 < gauge.told(20_000).soc_pct < 60
     assert {poll.status.state for poll in gauge.bike.polls if poll.status} == {0}

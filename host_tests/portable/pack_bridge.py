@@ -194,6 +194,18 @@ def test_no_alarm_is_hidden(flash):
     assert {"!cell low", "!dis current?", "!sense wire"} <= bridge.screens()
 
 
+def test_an_alarm_outlasts_its_command_and_an_implausible_reading(flash):
+    daly = Daly()
+    daly.faults = hx("00 00 08")
+    bridge = Bridge(flash, "daly", daly)
+    assert bridge.told().faults == 0x04
+    daly.unsupported = (0x98,)
+    assert bridge.told(8000).faults == 0x04
+    assert "does not answer for alarms" in printed(bridge.bms.status)
+    daly.unsupported, daly.voltage, daly.faults = (), 0, hx("00 00 00 00 00 02")
+    assert bridge.told(11_000) is None and bridge.bms.report()["alarms"] == ["sense wire"]
+
+
 def test_an_implausible_reading_is_none(flash):
     for voltage, current, soc in ((0, 0, 500), (4650, 0, 500), (660, 0, 2520), (660, 30000, 500)):
         daly = Daly()

@@ -3,6 +3,7 @@
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -133,7 +134,9 @@ def _copy(remote: Remote, files: Files) -> str | None:
 
 def _restart(remote: Remote) -> dict[str, Any]:
     """A hard reset, since nothing less stops a watchdog. The port may vanish for a while."""
-    remote.run("reset", timeout_s=_STEP_S)
+    # The port can vanish under mpremote. Whether the reset worked is seen below.
+    with suppress(NoAnswerError):
+        remote.run("reset", timeout_s=_STEP_S)
     deadline_s = time.monotonic() + _RESTART_S
     problem = "it never reset"
     while time.monotonic() < deadline_s:

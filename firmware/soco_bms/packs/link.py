@@ -49,6 +49,9 @@ class Link:
     def has_tried_all_dialects(self) -> bool:
         return self.silences >= len(self._dialects) and not self._needs_waking
 
+    def unanswered_kinds(self) -> "list[str]":
+        return sorted(kind for kind, misses in self._misses.items() if misses == _MAX_MISSES)
+
     def receive(self, data: bytes, now_ms: int) -> None:
         self._active_ms = now_ms
         self._take(self._parser.feed(data))

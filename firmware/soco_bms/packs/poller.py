@@ -32,6 +32,8 @@ class Poller:
     def __init__(self, config: "dict[str, Any]", port: "PackPort") -> None:
         self.delay_ms = 0
         self.problem: str | None = None
+        # Plausible or not: its alarms may say what is wrong.
+        self.latest: Reading | None = None
         self._config = config
         self._port = port
         # All now, because a task must not import.
@@ -78,6 +80,8 @@ class Poller:
         if reading is None:
             return None
         self.problem = implausibility(reading)
+        if not (self.problem and self.is_searching):
+            self.latest = reading
         if self.problem:
             return None
         for name, _ in self._candidates[:-1]:

@@ -27,7 +27,10 @@ class PackState:
         return kind in self._by_kind
 
     def forget(self, kind: str) -> None:
-        self._by_kind.pop(kind, None)
+        """Except for its alarms, which stand until the pack takes them back."""
+        alarms = self._by_kind.pop(kind, {}).get("alarms")
+        if alarms:
+            self._by_kind[kind] = {"alarms": alarms}
 
     def add(self, kind: str, values: "dict[str, Any]") -> None:
         """Lists that come in parts are put together by position, whatever order they come in."""

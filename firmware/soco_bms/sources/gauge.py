@@ -49,6 +49,7 @@ class GaugeSource(Source):
         self._sampled_ms: int | None = None
         self._sample: tuple[float, float | None] | None = None
         self._reading: Reading | None = None
+        self._has_current = False
         self._estimated_ms = 0
         self._report = "no reading yet"
 
@@ -58,7 +59,10 @@ class GaugeSource(Source):
         if self._reading:
             reading, self._reading = self._reading, None
             self.period_ms = GaugeSource.period_ms
-            return self._completed(self._policy.fields(reading, now_ms), "gauge")
+            values = self._policy.fields(reading, now_ms)
+            if not self._has_current:
+                del values["current"]
+            return self._completed(values, "gauge")
         if self._sample:
             sample, self._sample = self._sample, None
             self._estimate(sample[0], sample[1], now_ms)
@@ -121,18 +125,18 @@ class GaugeSource(Source):
         self._report = f"{voltage_v:.2f} V, {method}"
         temp_dc = self._temp_dc()
         self.alarms = ("NTC open or short",) if self._ntc and temp_dc is None else ()
-        current_ma = round((current_a or 0) * 1000)
+        self._has_current = current_a is not None
         self._reading = Reading(
-            round(voltage_v * 1000),
-            current_ma,
-            round(soc_pct * 10),
-            temp_dc,
-            (),
-            None,
-            (),
-            None,
-            None,
-            (),
+            voltage_mv=round(voltage_v * 1000),
+            current_ma=round((current_a or 0) * 1000),
+            soc_permille=round(soc_pct * 10),
+            temp_dc=temp_dc,
+            temps_dc=(),
+            cycles=None,
+            cells_mv=(),
+            charge_mosfet=None,
+            discharge_mosfet=None,
+            alarms=(),
         )
 
     def _temp_dc(self) -> "int | None":

@@ -25,13 +25,15 @@ class PackSource(Source):
     def read(self, now_ms: int) -> "dict[str, int] | None":
         reading = self._poller.step(now_ms)
         self.period_ms = self._poller.delay_ms
+        latest = self._poller.latest
+        if latest and latest is not self._reading:
+            self._reading = latest
+            alarms = set(latest.alarms)
+            if latest.discharge_mosfet is False:
+                alarms.add("output off")
+            self.alarms = tuple(sorted(alarms))
         if reading is None:
             return None
-        self._reading = reading
-        alarms = set(reading.alarms)
-        if reading.discharge_mosfet is False:
-            alarms.add("output off")
-        self.alarms = tuple(sorted(alarms))
         return self._completed(self._policy.fields(reading, now_ms), self._poller.name)
 
     def details(self) -> "list[str]":
@@ -43,6 +45,8 @@ class PackSource(Source):
             lines.append(f"  its reading of {poller.problem} is implausible, and counts as none")
         elif link.silences > 1:
             lines.append("  no answer: check its wires, address and baud rate, and wake it")
+        elif link.unanswered_kinds():
+            lines.append("  it does not answer for " + ", ".join(link.unanswered_kinds()))
         if reading:
             lines.append(
                 "  last read {:.1f} V, {:.1f} A, {:.1f} %".format(
