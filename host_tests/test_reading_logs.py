@@ -58,6 +58,12 @@ FORMS = {
     "wrapped, bare times": f"1200 {ASK}\n1210 {HEAD}\n1216 {MIDDLE}\n1222 {TAIL}",
     "wrapped, small bare times": f"0 {ASK}\n10 {HEAD}\n16 {MIDDLE}\n22 {TAIL}",
     "wrapped, times between": f"{ASK}\n{HEAD}\n1699999999\n{MIDDLE}\n12:30\n{TAIL}",
+    "a byte a line, no leading zeros": each("{:X}", "\n"),
+    "wrapped, colons": "\n".join(
+        part.replace(" ", ":") for part in textwrap.wrap(f"{ASK} {REPLY}", 8)
+    ),
+    "wrapped, two-digit times": f"10\t{ASK}\n20\t{HEAD}\n26\t{MIDDLE}\n32\t{TAIL}",
+    "wrapped, counted": f"rx[8] {ASK}\nrx[6] {HEAD}\nrx[6] {MIDDLE}\nrx[5] {TAIL}",
     "wrapped, labelled": f"TX: {ASK}\nRX: {HEAD}\nRX: {MIDDLE}\nRX: {TAIL}",
     "wrapped, remarks": f"{ASK}\n{HEAD} a header\na bit more, be sure\n{MIDDLE} # 12\n{TAIL} add",
     "annotated": f"{ASK}\nB6 6B  header\nAA 5A  to 5\n0A  length\n42  66 V\n{MIDDLE}\n{TAIL}",

@@ -18,12 +18,14 @@ from .stamps import GAP, StampRemover
 _HEX = "[0-9A-Fa-f]"
 # Led by a byte that cannot be a decimal time stamp.
 _PLAIN_LINE = re.compile(rf"[ \t]*(?=\d?[A-Fa-f])(?:{_HEX}{{2}}(?:[ \t]+|$)){{3,}}+\s*", re.ASCII)
+_COLON_LINE = re.compile(rf"[ \t]*{_HEX}{{2}}(?::{_HEX}{{2}})++:?[ \t]*")
 # A prefixed byte, a word (with any apostrophe inside it), or a mark that ends a run of bytes.
 _TOKEN = re.compile(rf"(?:0[xX]|\\x|\$)({_HEX}+?)(?=0[xX]|\W|$)|([^\W_]+(?:'[a-z]\b)?)|{GAP}|#|//")
 _HEX_WORD = re.compile(rf"({_HEX}+)|({_HEX}{{2}})[hH]")
 # Fewer bytes than this, outside any frame and among words, are taken for words.
 _SURE_RUN_BYTES = 4
 _MEMORY_BYTES = 1024
+_MAX_LABEL_ITEMS = 10
 
 
 class _Token(NamedTuple):
@@ -34,6 +36,14 @@ class _Token(NamedTuple):
     @property
     def data(self) -> bytes:
         return bytes.fromhex(self.digits.zfill(2))
+
+
+# None is a word, or a mark that ends a run.
+_Items = list[_Token | None]
+
+
+def _shape(items: _Items) -> str:
+    return "".join("w" if not item else "n" if item.digits.isdigit() else "x" for item in items)
 
 
 def _token(digits: str, is_prefixed: bool) -> _Token:
@@ -48,22 +58,27 @@ class HexReader:
         self._stamps = StampRemover()
         # The last bytes taken, from which to tell whether a frame is open.
         self._recent = b""
-        self._is_numbered = False
+        self._label = self._last_label = ""
+        self._is_colon_style = False
         self._has_odd_widths = False
         self._nibble = ""
 
     def read(self, lines: Iterable[tuple[int, str]]) -> Iterator[Chunk]:
         for number, line in lines:
-            if not self._nibble and _PLAIN_LINE.fullmatch(line):
-                data = bytes.fromhex(line)
+            # 00:00:05 is a time, unless it follows bytes that are written like that.
+            self._is_colon_style = bool(_COLON_LINE.fullmatch(line)) and (
+                self._is_colon_style or not line.replace(":", "").strip().isdigit()
+            )
+            if self._is_colon_style or (not self._nibble and _PLAIN_LINE.fullmatch(line)):
+                data = bytes.fromhex(line.replace(":", " "))
                 self._recent = (self._recent + data)[-_MEMORY_BYTES:]
-                self._is_numbered = self._has_odd_widths = False
+                self._label, self._has_odd_widths = "", False
             else:
                 data = self._read_line(self._stamps.clean(line))
             yield Chunk(data, self._stamps.time_s, number)
 
     def _read_line(self, text: str) -> bytes:
-        items: list[_Token | None] = []
+        items: _Items = []
         for match in _TOKEN.finditer(text.lstrip(GAP + " \t[]()<>-")):
             if match[1]:
                 items.append(_token(match[1], True))
@@ -71,7 +86,7 @@ class HexReader:
                 items.append(_token(word[1] or word[2], False))
             else:
                 items.append(None)
-        items = self._mend_wrapped_byte(self._without_line_number(items))
+        items = self._mend_wrapped_byte(self._without_label(items))
         # Three digits, or five, make no bytes.
         items = [None if t and len(t.digits) > 1 and len(t.digits) % 2 else t for t in items]
         runs = [list(group) for is_run, group in groupby(items, key=bool) if is_run]
@@ -80,24 +95,32 @@ class HexReader:
             for run in runs
         )
 
-    def _starts_frame(self, items: list[_Token | None]) -> bool:
+    def _starts_frame(self, items: _Items) -> bool:
         digits = "".join(token.digits.zfill(2) if token else "?" for token in items[:4])
         return digits.lower().startswith(self._headers)
 
-    def _without_line_number(self, items: list[_Token | None]) -> list[_Token | None]:
-        """A number in front of a frame tells us that the lines of a wrapped one have them too."""
-        first = items[0] if items else None
-        if self._starts_frame(items):
-            self._is_numbered = False
-        elif first and first.digits.isdigit() and len(items) > 1:
-            is_byte = len(first.digits) == 2 and not self._is_numbered
-            if self._starts_frame(items[1:]) and not is_byte and not self._open_bytes():
-                self._is_numbered = True
-            if self._is_numbered or (not first.is_bytelike and self._starts_frame(items[1:])):
-                return items[1:]
-        return items
+    def _without_label(self, items: _Items) -> _Items:
+        """What stands in front of a frame shows what to expect in front of its wrapped lines."""
+        starts = (at for at in range(_MAX_LABEL_ITEMS) if self._starts_frame(items[at : at + 4]))
+        at = next(starts, None)
+        if at == 0 or (at and not self._open_bytes()):
+            label = items[:at]
+            # Two digits may be a stray byte after all, so they must be seen twice.
+            is_doubtful = at == 1 and label[0] and re.fullmatch(r"[1-9]\d", label[0].digits)
+            byte_count = sum(bool(token and token.is_bytelike) for token in label)
+            if not is_doubtful and byte_count >= (_SURE_RUN_BYTES if None in label else 1):
+                label = []
+            is_confirmed = not is_doubtful or _shape(label) == self._last_label
+            self._last_label = _shape(label)
+            self._label = self._last_label if is_confirmed else ""
+        else:
+            label = items[: len(self._label)]
+            if _shape(label) != self._label or len(label) == len(items):
+                label = []
+        # A word stays, since hex among words is judged more strictly.
+        return [None] * (None in label) + items[len(label) :]
 
-    def _mend_wrapped_byte(self, items: list[_Token | None]) -> list[_Token | None]:
+    def _mend_wrapped_byte(self, items: _Items) -> _Items:
         """Run-together hex can be wrapped between the two digits of a byte."""
         if not items:
             return items
@@ -156,10 +179,9 @@ class HexReader:
             last = tokens[-1].digits
             if has_words and last.isalpha() and (len(last) > 1 or last == "a"):
                 tokens = tokens[:-1]
-            elif is_only_continuing and not self._has_odd_widths and len(tokens) == 1:
-                tokens = []
             else:
-                break
+                is_lone_number = len(tokens) == 1 and len(last) > 2 and not self._has_odd_widths
+                return [] if is_only_continuing and is_lone_number else tokens
         return tokens
 
 
