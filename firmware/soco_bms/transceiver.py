@@ -23,12 +23,10 @@ def send(uart: "UART", de: "Pin | None", frame: bytes, byte_us: int) -> None:
         if de:
             de.value(1)
             clock.sleep_us(_DRIVER_LEAD_US)
-        # flush() has been reported to return early on ESP32, so count the time as well. The first
-        # count is for a Ctrl-C during the write, the second for the time that the write took.
+        # flush() has been reported to return early on ESP32, so count the time as well.
         sent_us = clock.ticks_add(clock.ticks_us(), len(frame) * byte_us)
         try:
             uart.write(frame)
-            sent_us = clock.ticks_add(clock.ticks_us(), len(frame) * byte_us)
         finally:
             uart.flush()
             sleep_until(sent_us)
