@@ -1,4 +1,5 @@
 import inspect
+import signal
 from functools import cache
 
 import pytest
@@ -8,6 +9,8 @@ from soco_bms import clock, startup
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+# In a shell's background job Ctrl-C is ignored, and the commands under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)
