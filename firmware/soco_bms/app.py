@@ -119,8 +119,7 @@ class App:
 
     def wait_until_free(self) -> None:
         """For the REPL, before a call that no tick can land in."""
-        while not self._may_block():
-            clock.sleep_ms(TICK_MS)
+        clock.wait_for(self._may_block)
 
     def stop(self) -> None:
         if not self.is_running:
@@ -179,7 +178,7 @@ class App:
         while True:
             now_ms = clock.ticks_ms()
             self.emulator.keep_time(now_ms)
-            is_bus_alive = clock.ticks_diff(now_ms, self._bus.drained_ms) < _BUS_STALLED_MS
+            is_bus_alive = clock.age_ms(self._bus.drained_ms, now_ms) < _BUS_STALLED_MS
             if self._watchdog and is_bus_alive:
                 self._watchdog.feed()
             await pause(_HOUSEKEEPING_MS)

@@ -49,9 +49,7 @@ class Bus:
 
     def is_quiet(self, now_ms: int) -> bool:
         """No frame is under way, so the next request cannot end for another 7 ms."""
-        if self._heard_ms is not None and not (
-            0 <= clock.ticks_diff(now_ms, self._heard_ms) < _QUIET_MS
-        ):
+        if self._heard_ms is not None and clock.age_ms(self._heard_ms, now_ms) >= _QUIET_MS:
             self._heard_ms = None
         return self._heard_ms is None
 

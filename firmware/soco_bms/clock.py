@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 TICKS_MASK = (1 << 30) - 1
 _HALF_PERIOD = 1 << 29
+_LOOK_MS = 3
 
 
 def wrapping_add(ticks: int, delta: int) -> int:
@@ -36,3 +37,14 @@ ticks_diff: "Callable[[int, int], int]" = getattr(time, "ticks_diff", wrapping_d
 sleep_us: "Callable[[int], None]" = getattr(time, "sleep_us", lambda us: time.sleep(us / 1e6))
 # Timer callbacks run during this one.
 sleep_ms: "Callable[[int], None]" = getattr(time, "sleep_ms", lambda ms: time.sleep(ms / 1e3))
+
+
+def age_ms(stamp_ms: int, now_ms: int) -> int:
+    """Never negative: after bms.stop() a stamp can be so old that it seems to lie ahead."""
+    return abs(ticks_diff(now_ms, stamp_ms))
+
+
+def wait_for(condition: "Callable[[], bool]") -> None:
+    """For the REPL. Ticks go on meanwhile."""
+    while not condition():
+        sleep_ms(_LOOK_MS)

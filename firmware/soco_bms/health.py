@@ -46,17 +46,17 @@ class BusHealth:
 
     def note_poll(self, now_ms: int) -> None:
         if self.polled_ms is not None:
-            free_ms = clock.ticks_diff(now_ms, self.polled_ms) - _LONGEST_CHORE_MS
+            free_ms = clock.age_ms(self.polled_ms, now_ms) - _LONGEST_CHORE_MS
             self._free_ms = min(max(free_ms, _LEAST_FREE_MS), _MOST_FREE_MS)
         self.polled_ms = now_ms
 
     def is_free_time(self, now_ms: int) -> bool:
         """No poll can be near: one has just been, or there are none."""
-        return self.polled_ms is None or clock.ticks_diff(now_ms, self.polled_ms) < self._free_ms
+        return self.polled_ms is None or clock.age_ms(self.polled_ms, now_ms) < self._free_ms
 
     def is_just_polled(self, now_ms: int) -> bool:
         """The longest chore of all may start: the next poll is as far off as it gets."""
-        return self.polled_ms is None or clock.ticks_diff(now_ms, self.polled_ms) < _LEAST_FREE_MS
+        return self.polled_ms is None or clock.age_ms(self.polled_ms, now_ms) < _LEAST_FREE_MS
 
     def note_frame(self, now_ms: int) -> None:
         self._frame_ms = now_ms
@@ -89,7 +89,7 @@ class BusHealth:
 
 
 def _if_recent(stamp_ms: "int | None", now_ms: int) -> "int | None":
-    if stamp_ms is None or abs(clock.ticks_diff(now_ms, stamp_ms)) > _RECENT_MS:
+    if stamp_ms is None or clock.age_ms(stamp_ms, now_ms) > _RECENT_MS:
         return None
     return stamp_ms
 
@@ -118,5 +118,5 @@ class Controller:
         return has_moved
 
     def age(self, now_ms: int) -> None:
-        if abs(clock.ticks_diff(now_ms, self._heard_ms)) > _RECENT_MS:
+        if clock.age_ms(self._heard_ms, now_ms) > _RECENT_MS:
             self.status, self.is_moving = None, False

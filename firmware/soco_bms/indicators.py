@@ -148,7 +148,7 @@ class RadioLed:
         self._write, began_ms = None, clock.ticks_ms()
         write(is_on)
         self._is_on = is_on
-        if clock.ticks_diff(clock.ticks_ms(), began_ms) < _SLOW_WRITE_MS:
+        if clock.age_ms(began_ms, clock.ticks_ms()) < _SLOW_WRITE_MS:
             self._write = write
         else:
             self._emulator.events.add("LED given up: the radio chip is slow or absent")

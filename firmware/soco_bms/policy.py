@@ -107,8 +107,8 @@ class ReadingPolicy:
         if current_ma < least_ma or not self._controller.is_standing:
             return False
         self._last_ms = now_ms
-        elapsed_ms = -1 if last_ms is None else clock.ticks_diff(now_ms, last_ms)
-        if not 0 <= elapsed_ms <= _FRESH_MS or self._controller.moved_since_asked():
+        elapsed_ms = None if last_ms is None else clock.age_ms(last_ms, now_ms)
+        if elapsed_ms is None or elapsed_ms > _FRESH_MS or self._controller.moved_since_asked():
             self._charged_ms = 0
             return False
         self._charged_ms = min(self._charged_ms + elapsed_ms, self._charge_after_ms)
@@ -129,7 +129,7 @@ class Feed:
 
     def age(self, now_ms: int) -> None:
         """Adds up the age in steps and caps it, so that it outlasts a wrap of the ticks."""
-        step_ms = abs(clock.ticks_diff(now_ms, self._aged_ms))
+        step_ms = clock.age_ms(self._aged_ms, now_ms)
         self.age_ms, self._aged_ms = min(self.age_ms + step_ms, 1 << 28), now_ms
         is_confirmed = self.age_ms <= _FRESH_MS and self.source.may_charge()
         if self.values and self.values["charging"] and not is_confirmed:

@@ -116,6 +116,13 @@ def test_an_old_poll_does_not_look_new_after_a_whole_period(flash):
     assert len(table.ask()) == 17
 
 
+def test_a_stamps_age_spans_the_wrap_and_is_never_negative(flash):
+    Table(flash)
+    assert clock.age_ms(TICKS_PERIOD - 5, 7) == 12
+    # Eight days, which the counter cannot tell from four and a half days ahead.
+    assert clock.age_ms(0, 8 * 86_400_000) > 4 * 86_400_000
+
+
 def test_the_watchdog_is_off_unless_asked_for(flash):
     table = Table(flash)
     table.run(5000)

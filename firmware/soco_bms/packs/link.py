@@ -99,8 +99,8 @@ class Link:
         if self._sent_ms is None:
             return True
         protocol = self.protocol
-        quiet_ms = _since(self._active_ms, now_ms)
-        is_overdue = _since(self._sent_ms, now_ms) > _MAX_EXCHANGE_MS
+        quiet_ms = clock.age_ms(self._active_ms, now_ms)
+        is_overdue = clock.age_ms(self._sent_ms, now_ms) > _MAX_EXCHANGE_MS
         if self.is_waiting:
             if quiet_ms < (protocol.gap_ms if self._is_answered else protocol.timeout_ms):
                 if not is_overdue:
@@ -112,7 +112,7 @@ class Link:
         if quiet_ms < protocol.gap_ms and not is_overdue:
             return False
         is_new_round = self._index == 0 and not self.silences
-        return not is_new_round or _since(self._round_began_ms, now_ms) >= protocol.period_ms
+        return not is_new_round or clock.age_ms(self._round_began_ms, now_ms) >= protocol.period_ms
 
     def next_request(self, now_ms: int) -> bytes:
         self._sent_ms = self._active_ms = now_ms
@@ -179,7 +179,8 @@ class StreamLink(Link):
 
     def is_due(self, now_ms: int) -> bool:
         if self.is_waiting and (
-            self._is_answered or _since(self._sent_ms or 0, now_ms) > self.protocol.timeout_ms
+            self._is_answered
+            or clock.age_ms(self._sent_ms or 0, now_ms) > self.protocol.timeout_ms
         ):
             self.is_waiting = False
             if self._index + 1 < len(self._dialects[0]):
@@ -191,8 +192,3 @@ class StreamLink(Link):
     def take_reading(self) -> "Reading | None":
         self.has_news = False
         return self._state.reading(self.direction.is_inverted)
-
-
-def _since(stamp_ms: int, now_ms: int) -> int:
-    # After bms.stop() a stamp can be so old that it seems to lie ahead.
-    return abs(clock.ticks_diff(now_ms, stamp_ms))

@@ -25,7 +25,6 @@ _MTU_BYTES = 247
 _INBOX_BYTES = 2048
 _MOST_RESULTS = 32
 _SCAN_WINDOW_US = 30_000
-_LOOK_MS = 5
 
 
 class Radio:
@@ -80,8 +79,7 @@ class Radio:
 
     def call_from_repl(self, call: "Callable[..., object]", *arguments: object) -> None:
         """Ticks go on meanwhile, and the stacks are not re-entrant."""
-        while not self._may_block():
-            clock.sleep_ms(_LOOK_MS)
+        clock.wait_for(self._may_block)
         try:
             self._is_held = True
             call(*arguments)

@@ -112,7 +112,7 @@ class Connection:
         began_ms = clock.ticks_ms()
         while not condition():
             self.check()
-            if abs(clock.ticks_diff(clock.ticks_ms(), began_ms)) >= limit_ms:
+            if clock.age_ms(began_ms, clock.ticks_ms()) >= limit_ms:
                 return False
             yield look_ms
         return True

@@ -76,7 +76,7 @@ class Probe:
                     yield from connection.wait(self._listen, wait_ms if is_last else _BETWEEN_MS)
                 if self._found:
                     now_ms = clock.ticks_ms()
-                    self.took_ms = clock.ticks_diff(now_ms, asked_ms.get(self._found, now_ms))
+                    self.took_ms = clock.age_ms(asked_ms.get(self._found, now_ms), now_ms)
                     if self._found not in asked_ms:
                         # A JK may still be sending from before.
                         yield from connection.turn_to_call()

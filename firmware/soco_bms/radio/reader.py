@@ -111,9 +111,9 @@ class Reader(LinkPoller):
             raise LinkError(link.problem, is_final=True)
         if link.has_news:
             self._news_ms, self._damaged_bytes, self.cause = now_ms, link.damaged_bytes, None
-            if abs(clock.ticks_diff(now_ms, self._linked_ms)) > _GOOD_AFTER_MS:
+            if clock.age_ms(self._linked_ms, now_ms) > _GOOD_AFTER_MS:
                 self._failure_count = 0
-        elif abs(clock.ticks_diff(now_ms, self._news_ms)) > _SILENT_MS:
+        elif clock.age_ms(self._news_ms, now_ms) > _SILENT_MS:
             if link.damaged_bytes > self._damaged_bytes + _FLOOD_BYTES:
                 raise LinkError("it floods the link with bytes that are no readings")
             raise LinkError("it has stopped answering: wake it with a load or its charger")

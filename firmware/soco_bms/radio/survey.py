@@ -39,7 +39,7 @@ def survey(radio: "Radio", duration_ms: int) -> "list[Device]":
         radio.listen()
         radio.call_from_repl(radio.scan, True)
         began_ms = clock.ticks_ms()
-        while clock.ticks_diff(clock.ticks_ms(), began_ms) < duration_ms:
+        while clock.age_ms(began_ms, clock.ticks_ms()) < duration_ms:
             clock.sleep_ms(_LOOK_MS)
             for _ in range(len(sightings)):
                 _note(devices, sightings.pop(0))

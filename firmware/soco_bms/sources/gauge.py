@@ -117,7 +117,7 @@ class GaugeSource(Source):
             # Wait for the controller: a first guess without its current may be far off.
             self._sampled_ms = now_ms
         if status is None:
-            if abs(clock.ticks_diff(now_ms, self._sampled_ms)) < _WITHOUT_CONTROLLER_MS:
+            if clock.age_ms(self._sampled_ms, now_ms) < _WITHOUT_CONTROLLER_MS:
                 return False
         elif status is self._used_status:
             return False
@@ -143,7 +143,7 @@ class GaugeSource(Source):
     ) -> "Iterator[None]":
         memory, estimator = self.memory, self.memory.estimator
         memory.use_gain(self.gain)
-        elapsed_s = abs(clock.ticks_diff(now_ms, self._estimated_ms)) / 1000 * estimator.is_started
+        elapsed_s = clock.age_ms(self._estimated_ms, now_ms) / 1000 * estimator.is_started
         self._estimated_ms = now_ms
         yield from estimator.turns(elapsed_s, voltage_v, current_a)
         yield
