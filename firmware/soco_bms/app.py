@@ -17,12 +17,12 @@ if TYPE_CHECKING:
     from typing import Any
 
     from .gauge.store import Store
-    from .policy import Feed
     from .radio.adapter import Radio
     from .scheduler import Pause, Work
     from .sources.gauge import GaugeSource
     from .sources.radio_pack import RadioPackSource
     from .tap import Tap
+    from .tracking.feeds import Feed
 
 _HOUSEKEEPING_MS = 200
 _COLLECT_MS = 260

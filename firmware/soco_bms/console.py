@@ -5,8 +5,8 @@ import sys
 from . import __version__, fields, health
 from .codes import fault_names
 from .emulator import FRESHNESS
-from .policy import FRESH
 from .responder import COUNTERS
+from .tracking.feeds import FRESH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

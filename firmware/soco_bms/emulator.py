@@ -1,9 +1,10 @@
 """The path from the sources to the replies, as the board and `soco-bms emulate` both run it."""
 
-from . import clock, health, policy
+from . import clock, health
 from .battery import Battery
 from .events import EventLog
 from .responder import Responder
+from .tracking.feeds import FALLBACK, FRESH, HELD, NONE, Feed, choose_feed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,10 +13,10 @@ if TYPE_CHECKING:
     from .sources import Source
 
 FRESHNESS = {
-    policy.FRESH: "the source gives readings",
-    policy.HELD: "the source has stopped; its last values are held",
-    policy.FALLBACK: "the source gives no reading; the fallback is in use",
-    policy.NONE: "the source gives no reading, so the bike is told nothing",
+    FRESH: "the source gives readings",
+    HELD: "the source has stopped; its last values are held",
+    FALLBACK: "the source gives no reading; the fallback is in use",
+    NONE: "the source gives no reading, so the bike is told nothing",
 }
 
 
@@ -26,18 +27,18 @@ class Emulator:
         self.events = EventLog()
         self.battery = Battery(config["serial"])
         self.responder = Responder(self.battery)
-        self.feeds: list[policy.Feed] = []
+        self.feeds: list[Feed] = []
         self.state = health.SILENT
-        self.freshness = policy.NONE
+        self.freshness = NONE
         self.alarms: tuple[str, ...] = ()
         self._hold_ms: int = config["source"]["hold_ms"]
         self._keeps_holding: bool = config["source"]["keeps_holding"]
 
     def add_source(self, source: "Source") -> None:
-        self.feeds.append(policy.Feed(source, clock.ticks_ms()))
+        self.feeds.append(Feed(source, clock.ticks_ms()))
         self.source = self.feeds[0].source
 
-    def read_source(self, feed: policy.Feed, now_ms: int) -> None:
+    def read_source(self, feed: Feed, now_ms: int) -> None:
         values = feed.source.read(now_ms)
         if values is not None:
             feed.take(values, now_ms)
@@ -56,9 +57,9 @@ class Emulator:
             self.events.add(health.EXPLANATIONS[state])
 
     def _publish(self) -> None:
-        freshness, feed = policy.choose_feed(self.feeds, self._hold_ms, self._keeps_holding)
+        freshness, feed = choose_feed(self.feeds, self._hold_ms, self._keeps_holding)
         self.source = feed.source
-        self.battery.update(None if freshness == policy.NONE else feed.values)
+        self.battery.update(None if freshness == NONE else feed.values)
         if freshness != self.freshness:
             self.freshness = freshness
             self.events.add(FRESHNESS[freshness])

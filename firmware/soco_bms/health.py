@@ -1,10 +1,9 @@
-"""What was heard lately: the state of the bus in one word, and that of the motor controller."""
+"""What was heard lately: the state of the bus in one word, and when the next poll is far off."""
 
 from . import clock
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from .messages import ControllerStatus
+# Released here.
+from .tracking.controller import Controller as Controller
 
 ANSWERING = "answering"
 NO_READING = "no_reading"
@@ -92,31 +91,3 @@ def _if_recent(stamp_ms: "int | None", now_ms: int) -> "int | None":
     if stamp_ms is None or clock.age_ms(stamp_ms, now_ms) > _RECENT_MS:
         return None
     return stamp_ms
-
-
-class Controller:
-    """What the motor controller was overheard to say. `status` is None once it has gone quiet."""
-
-    def __init__(self) -> None:
-        self.status: ControllerStatus | None = None
-        self.is_moving = False
-        self._has_moved = False
-        self._heard_ms = 0
-
-    def note(self, status: "ControllerStatus", now_ms: int) -> None:
-        self.status, self._heard_ms = status, now_ms
-        self.is_moving = status.speed_raw > 0
-        self._has_moved = self._has_moved or self.is_moving
-
-    @property
-    def is_standing(self) -> bool:
-        """Silence confirms nothing: the frames may have been lost on the way down a hill."""
-        return self.status is not None and not self.is_moving
-
-    def moved_since_asked(self) -> bool:
-        has_moved, self._has_moved = self._has_moved, False
-        return has_moved
-
-    def age(self, now_ms: int) -> None:
-        if clock.age_ms(self._heard_ms, now_ms) > _RECENT_MS:
-            self.status, self.is_moving = None, False

@@ -1,7 +1,8 @@
 """What the display and the LED show, and the tasks that keep them up to date."""
 
-from . import clock, health, policy
+from . import clock, health
 from .lcd import COLUMNS, Lcd
+from .tracking.feeds import FALLBACK, FRESH, HELD
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ _STATE_LINES = {
     health.NOISY: "Noise on bus",
     health.SILENT: "No bike",
 }
-_FRESHNESS_LINES = {policy.HELD: "Old values held", policy.FALLBACK: "Fallback source"}
+_FRESHNESS_LINES = {HELD: "Old values held", FALLBACK: "Fallback source"}
 _SHORT_WORDS = (
     ("discharge", "dis"),
     ("charge", "chg"),
@@ -106,7 +107,7 @@ class Display:
 
 
 def _blink_times_ms(emulator: "Emulator") -> "tuple[int, int]":
-    if emulator.state == health.ANSWERING and emulator.freshness == policy.FRESH:
+    if emulator.state == health.ANSWERING and emulator.freshness == FRESH:
         return _STEADY
     return _BLINK_WAITING if emulator.state == health.SILENT else _BLINK_TROUBLE
 

@@ -13,7 +13,7 @@ from .frames import (
     TERMINATOR,
     FrameParser,
 )
-from .health import BusHealth, Controller
+from .health import BusHealth
 from .messages import (
     COMMAND_INFO,
     COMMAND_SERIAL,
@@ -22,6 +22,7 @@ from .messages import (
     decode,
     unit_of,
 )
+from .tracking.controller import Controller
 
 # A reply must start within 93 ms to clear the next poll. A USB adapter can add 16 ms each way.
 REPLY_DEADLINE_MS = 50

@@ -57,7 +57,7 @@ def _is_needed(module: str, config: dict[str, Any]) -> bool:
     if module.startswith("radio/"):
         return bool(config.get("has_radio"))
     if module in ("packs/__init__", "packs/reading"):
-        return "pack" in source_kinds or "gauge" in source_kinds
+        return True
     if module.startswith("packs/") or module == "sources/pack":
         return "pack" in source_kinds
     return "gauge" in source_kinds or not (

@@ -2,9 +2,9 @@
 
 import sys
 
-from ..policy import implausibility
 from . import load, module_name
 from .link import Link
+from .reading import implausibility
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -17,6 +17,10 @@ Reading = namedtuple(
 # An absent probe reads -40 C, or has all bits set.
 _COLDEST_DC, _HOTTEST_DC = -399, 1999
 _MAX_CELLS = 48
+_LEAST_MV, _MOST_MV = 5000, 255_499
+# Some packs overshoot a little when full.
+_MOST_PERMILLE = 1050
+_MOST_MA = 1_500_000
 
 
 class PackState:
@@ -78,3 +82,14 @@ class PackState:
 
 def real_temps(temps_dc: "list[int | None]") -> "tuple[int, ...]":
     return tuple(dc for dc in temps_dc if dc is not None and _COLDEST_DC <= dc <= _HOTTEST_DC)
+
+
+def implausibility(reading: Reading) -> "str | None":
+    """What makes it no reading at all."""
+    if not _LEAST_MV <= reading.voltage_mv <= _MOST_MV:
+        return f"{reading.voltage_mv // 1000} V"
+    if not 0 <= reading.soc_permille <= _MOST_PERMILLE:
+        return f"{reading.soc_permille // 10} %"
+    if abs(reading.current_ma) > _MOST_MA:
+        return f"{reading.current_ma // 1000} A"
+    return None

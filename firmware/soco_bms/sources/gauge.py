@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ..hardware import Voltmeter
-    from ..health import Controller
+    from ..tracking.controller import Controller
 
 _WITHOUT_CONTROLLER_MS = 500
 # Beyond any controller of these bikes. What one sends while it regenerates is unpublished.

@@ -8,9 +8,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from ..health import Controller
     from ..packs.poller import LinkPoller, PackPort
     from ..packs.reading import Reading
+    from ..tracking.controller import Controller
 
 
 class BridgeSource(Source):

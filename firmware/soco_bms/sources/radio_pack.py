@@ -8,8 +8,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from ..health import Controller
     from ..radio.adapter import Radio
+    from ..tracking.controller import Controller
 
 
 class RadioPackSource(BridgeSource):

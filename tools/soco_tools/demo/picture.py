@@ -6,9 +6,9 @@ from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
-from soco_bms import policy
 from soco_bms.emulator import FRESHNESS
 from soco_bms.messages import encode
+from soco_bms.tracking import feeds
 
 from ._pack import DRAIN_SPEED_UP
 from ._ride import RideScene
@@ -20,7 +20,7 @@ _GAUGE_CELLS = 30
 _PAGE = "#eeeeee on #1c1c1c"
 _LCD = "#000000 on #afe65f"
 _GREEN, _YELLOW, _RED, _CYAN, _GREY = "#87d787", "#ffd75f", "#ff9c9c", "#87d7ff", "#b2b2b2"
-_SOURCE_COLOURS = {policy.FRESH: _GREEN, policy.HELD: _YELLOW, policy.NONE: _RED}
+_SOURCE_COLOURS = {feeds.FRESH: _GREEN, feeds.HELD: _YELLOW, feeds.NONE: _RED}
 _KNOB_KEYS = "b  Bluetooth pack    arrows or +/-  knob"
 _RIDE_KEYS = "b  back to the knob    r  pack out of range, or back"
 _KEYS = "u  unplug    c  charging    h  hot    q  quit"

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from soco_bms import __version__, codes, health, policy
+from soco_bms import __version__, codes, health
+from soco_bms.tracking import feeds
 
 from ..capture.events import Event
 from ..protocols import Protocol
@@ -80,7 +81,7 @@ class Checkup(Examination):
                 "Another battery is answering, so the board stays silent.",
                 "Take the stock pack's data wires off the bus.",
             )
-        if report["source"] == policy.NONE and self._battery.polls:
+        if report["source"] == feeds.NONE and self._battery.polls:
             # The source's own finding says why.
             return None
         is_answering = self._battery.replies and not self._battery.missed
@@ -98,7 +99,7 @@ class Checkup(Examination):
     def _source(self) -> Iterator[Finding]:
         report = self._report
         details = [line.strip() for line in report["details"]]
-        if report["source"] != policy.FRESH:
+        if report["source"] != feeds.FRESH:
             yield _source_finding(report["source"], details)
         for line in details:
             if "may be wrong" in line or "sign is reversed" in line:
@@ -137,13 +138,13 @@ class Checkup(Examination):
 
 def _source_finding(freshness: str, details: list[str]) -> Finding:
     effect = {
-        policy.NONE: "so the board stays silent and the dashboard shows 94",
-        policy.HELD: "so its last values are held for now",
-        policy.FALLBACK: "so the fallback is in use",
+        feeds.NONE: "so the board stays silent and the dashboard shows 94",
+        feeds.HELD: "so its last values are held for now",
+        feeds.FALLBACK: "so the fallback is in use",
     }[freshness]
     # A fallback gauge's lines come last, and only matter if it has no reading either.
     first_gauge = next((at for at, line in enumerate(details) if line.startswith("Gauge:")), 0)
-    if freshness == policy.FALLBACK and first_gauge:
+    if freshness == feeds.FALLBACK and first_gauge:
         details = details[:first_gauge]
     account = "; ".join(line for line in details if not line.startswith("resistance"))
     advice = next((text for words, text in _SOURCE_ADVICE.items() if words in account), "")

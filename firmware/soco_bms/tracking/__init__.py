@@ -1,0 +1,1 @@
+"""What the emulator keeps track of over time, apart from the bus's health."""
