@@ -5,7 +5,7 @@ import select
 import threading
 import tty
 
-from soco_bms import tap
+from soco_bms.instruments import tap
 
 
 class BoardOnUsb:

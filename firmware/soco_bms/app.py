@@ -4,10 +4,10 @@ import gc
 
 from . import clock
 from .bus import Bus
-from .delays import ReplyDelays
 from .emulator import Emulator
 from .hardware import Hardware
 from .indicators import Display, RadioLed, blink
+from .instruments.delays import ReplyDelays
 from .scheduler import TICK_MS, Scheduler
 from .sources import Source
 from .transceiver import PackUart
@@ -17,11 +17,11 @@ if TYPE_CHECKING:
     from typing import Any
 
     from .gauge.store import Store
+    from .instruments.tap import Tap
     from .radio.adapter import Radio
     from .scheduler import Pause, Work
     from .sources.gauge import GaugeSource
     from .sources.radio_pack import RadioPackSource
-    from .tap import Tap
     from .tracking.feeds import Feed
 
 _HOUSEKEEPING_MS = 200

@@ -1,17 +1,17 @@
 """The bike's UART: listens, and sends the responder's replies on time."""
 
 from . import clock
-from .delays import ReplyDelays
 from .frames import BYTE_US
+from .instruments.delays import ReplyDelays
 from .transceiver import send, sleep_until
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from machine import UART, Pin
 
+    from .instruments.tap import Tap
     from .responder import Responder
     from .scheduler import Pause
-    from .tap import Tap
 
 # A UART has a byte ready in the middle of its stop bit, before the request has really ended.
 _HALF_BIT_US = 52

@@ -5,6 +5,7 @@ import sys
 from . import __version__, fields, health
 from .codes import fault_names
 from .emulator import FRESHNESS
+from .instruments import delays
 from .responder import COUNTERS
 from .tracking.feeds import FRESH
 
@@ -29,7 +30,6 @@ bms.scan()                list the Bluetooth BMSs in range
 bms.disconnect()          free the BMS's Bluetooth for its phone app, until bms.connect()
 bms.stop(), bms.start()   stop answering, and go on again
 The fields:"""
-_DELAYS = "Reply delay: least {:.2f}, median {:.2f}, most {:.2f} ms"
 _USUAL_CORRECTION = 0.08
 _MOST_SCAN_S = 60
 
@@ -179,7 +179,7 @@ class Console:
             print(line)
         print("Counters:", ", ".join(f"{name} {report['counters'][name]}" for name in COUNTERS))
         if report["reply_delay_ms"]:
-            print(_DELAYS.format(*report["reply_delay_ms"]))
+            print(delays.in_words(report["reply_delay_ms"]))
         print("Display:", {True: "found", False: "not found", None: "off"}[report["display"]])
         if self._settings.problem:
             print(f"Settings: {self._settings.path} is damaged or unusable, and was ignored:")
@@ -191,7 +191,7 @@ class Console:
     def _tap(self) -> None:
         """What `--via-board` types."""
         self._app.wait_until_free()
-        from .tap import serve_repl
+        from .instruments.tap import serve_repl
 
         serve_repl(self._app, self._facts)
 

@@ -1,6 +1,7 @@
 """The only module that uses `bluetooth`: it starts the radio, and notes what the stack reports."""
 
 from .. import clock
+from ..tracking.backlog import Backlog
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -44,13 +45,10 @@ class Radio:
         # While `bms.scan()` runs, of every device.
         self.sightings: list[Sighting] | None = None
         self.notify_handle = -1
-        self.overflow_count = 0
+        self.inbox = Backlog(_INBOX_BYTES)
         self.is_scanning = self.is_connecting = False
         self._may_block = may_block
-        # MicroPython keeps the room of an emptied bytearray, so the handler need not allocate.
-        self._inbox = bytearray(_INBOX_BYTES)
-        self._inbox[:] = b""
-        self._has_gap = self._is_held = False
+        self._is_held = False
         self._handler = self._on_event
 
     def start(self) -> None:
@@ -110,37 +108,16 @@ class Radio:
         except OSError:
             return False
 
-    def read_waiting(self, max_bytes: int) -> bytes:
-        if not self._inbox:
-            return b""
-        data = bytes(self._inbox[:max_bytes])
-        self._inbox[: len(data)] = b""
-        return data
-
-    def has_reached_gap(self) -> bool:
-        """True once, when all has been read that came before lost notifications."""
-        if self._inbox or not self._has_gap:
-            return False
-        self._has_gap = False
-        return True
-
     def _on_event(self, event: int, data: "Any") -> None:
         """`data` and all that it holds are only valid in here."""
         try:
-            if event == _NOTIFY:
-                if data[1] != self.notify_handle or self._has_gap:
-                    return
-                if len(self._inbox) + len(data[2]) <= _INBOX_BYTES:
-                    self._inbox.extend(data[2])
-                else:
-                    # Nothing more is taken until then, or two frames could be spliced into one.
-                    self._has_gap = True
-                    self.overflow_count += 1
-            else:
+            if event != _NOTIFY:
                 self._note(event, data)
+            elif data[1] == self.notify_handle:
+                self.inbox.add(data[2])
         except BaseException:
             # A Ctrl-C, or no memory. A connection that we missed could never be ended.
-            self._has_gap = True
+            self.inbox.has_gap = True
             if event == _CONNECTED:
                 self.handle = data[0]
 

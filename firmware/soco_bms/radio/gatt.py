@@ -27,7 +27,7 @@ class Port:
         self.connection = connection
         self.service = 0
         self._radio = radio = connection.radio
-        self.read_waiting, self.may_write = radio.read_waiting, radio.may_call
+        self.read_waiting, self.may_write = radio.inbox.take, radio.may_call
         self._write_handle = self._write_properties = self._write_mode = 0
         self._has_stalled = False
 
@@ -56,8 +56,8 @@ class Port:
             raise LinkError("its service lacks what a BMS's has: check the address")
         _, self._write_handle, self._write_properties = writable
         self._write_mode = 0 if self._write_properties & _WRITES_BLIND else _WITH_RESPONSE
-        radio.read_waiting(_CLEARED_BYTES)
-        radio.has_reached_gap()
+        radio.inbox.take(_CLEARED_BYTES)
+        radio.inbox.has_reached_gap()
         yield from self._subscribe(notifying[1], notifying[0])
 
     def write(self, data: bytes) -> None:

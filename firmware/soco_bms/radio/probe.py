@@ -87,7 +87,7 @@ class Probe:
     def _listen(self) -> bool:
         if self._found:
             return True
-        if self._port.connection.radio.has_reached_gap():
+        if self._port.connection.radio.inbox.has_reached_gap():
             self.reply = b""
         data = self._port.read_waiting(_BYTES_PER_LOOK)
         if not data:

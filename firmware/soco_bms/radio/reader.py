@@ -119,7 +119,7 @@ class Reader(LinkPoller):
             raise LinkError("it has stopped answering: wake it with a load or its charger")
         if link.silences:
             link.protocol.timeout_ms = _MOST_TIMEOUT_MS
-        if radio.has_reached_gap():
+        if radio.inbox.has_reached_gap():
             link.drop_partial_frame()
         return super().step(now_ms)
 

@@ -33,7 +33,7 @@ class RadioPackSource(BridgeSource):
             counts = (
                 connection.signal_dbm,
                 reader.connection_count,
-                connection.radio.overflow_count,
+                connection.radio.inbox.overflow_count,
             )
             lines.append("  signal {} dBm, connections {}, floods {}".format(*counts))
         return lines + (super().details() if reader.connection_count else [])

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from soco_bms.instruments import delays
+
 from ..capture.events import Event
 from ..errors import printable
 from ..outputs import replacing
@@ -71,10 +73,6 @@ def _verdict(facts: dict[str, Any], events: list[Event]) -> tuple[list[Finding],
     problems = checkup.problems()
     lines = [f"Soco BMS {report['version']} on {report['board']}, up {report['uptime_s']} s"]
     if report["reply_delay_ms"]:
-        lines.append(
-            "Reply delay: least {:.2f}, median {:.2f}, most {:.2f} ms".format(
-                *report["reply_delay_ms"]
-            )
-        )
+        lines.append(delays.in_words(report["reply_delay_ms"]))
     lines += [f"Note: {note}" for note in checkup.notes()]
     return problems, lines + (finding_lines(problems) or [checkup.all_well()])

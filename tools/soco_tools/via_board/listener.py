@@ -4,8 +4,9 @@ import struct
 import time
 from collections.abc import Callable, Iterator
 
-from soco_bms import clock, tap
+from soco_bms import clock
 from soco_bms.frames import BYTE_US
+from soco_bms.instruments import tap
 
 from ..capture.events import Chunk, Event
 from ..capture.live import Listener

@@ -6,7 +6,7 @@ import time
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from soco_bms import tap
+from soco_bms.instruments import tap
 
 from ..errors import UserError, printable
 from ..ports import Port

@@ -25,3 +25,7 @@ class ReplyDelays:
         return [
             us / 1000 for us in (self._least_us, latest_us[len(latest_us) // 2], self._most_us)
         ]
+
+
+def in_words(summary_ms: "list[float]") -> str:
+    return "Reply delay: least {:.2f}, median {:.2f}, most {:.2f} ms".format(*summary_ms)

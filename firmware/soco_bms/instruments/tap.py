@@ -7,14 +7,23 @@ import json
 import struct
 import sys
 
-from . import clock
+from .. import clock
+from ..tracking.backlog import Backlog
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
+    from typing import Any, Protocol
 
-    from .app import App
+    from ..emulator import Emulator
+
+    class Watched(Protocol):
+        emulator: Emulator
+
+        def watch(self, tap: "Tap | None") -> None: ...
+
+        def wait_until_free(self) -> None: ...
+
 
 GREETING, FORMAT, FAREWELL = "soco-tap", 1, "soco-tap ends"
 ASK_BUS, ASK_FACTS = "?", "f"
@@ -31,33 +40,22 @@ _LINE_BYTES, _LINE_MS = 16, 3
 
 
 class Tap:
-    """A tick may `note` at any moment, so the buffer changes by single calls only."""
-
     def __init__(self) -> None:
         self.dropped_bytes = 0
-        self._records = bytearray(_BUFFER_BYTES)
-        self._records[:] = b""
-        self._is_full = False
+        self._records = Backlog(_BUFFER_BYTES)
 
     def note(self, end_us: int, is_sent: bool, data: bytes) -> None:
-        if self._is_full or len(self._records) + RECORD_HEAD_BYTES + len(data) > _BUFFER_BYTES:
-            # Until the next batch, so that the gap lies at its end.
-            self._is_full = True
+        if not self._records.add(struct.pack(RECORD_HEAD, end_us, is_sent, len(data)) + data):
             self.dropped_bytes += len(data)
-        else:
-            self._records.extend(struct.pack(RECORD_HEAD, end_us, is_sent, len(data)) + data)
 
     def take(self) -> bytes:
-        was_full = self._is_full
-        records = bytes(self._records)
-        self._records[: len(records)] = b""
-        if was_full:
-            self._is_full = False
+        records = self._records.take(_BUFFER_BYTES)
+        self._records.has_reached_gap()
         return records
 
 
 def serve(
-    app: "App",
+    app: "Watched",
     facts: "Callable[[], dict[str, Any]]",
     read_key: "Callable[[int], str | None]",
     write_line: "Callable[[str], object]",
@@ -93,7 +91,7 @@ def serve(
     write_line(FAREWELL)
 
 
-def serve_repl(app: "App", facts: "Callable[[], dict[str, Any]]") -> None:
+def serve_repl(app: "Watched", facts: "Callable[[], dict[str, Any]]") -> None:
     micropython, select = __import__("micropython"), __import__("select")
     waiting = select.poll()
     waiting.register(sys.stdin, select.POLLIN)
