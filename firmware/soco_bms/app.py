@@ -6,7 +6,7 @@ from . import clock
 from .bus import Bus
 from .emulator import Emulator
 from .hardware import Hardware
-from .indicators import Display, RadioLed, blink
+from .indicators import Display, blink
 from .instruments.delays import ReplyDelays
 from .scheduler import TICK_MS, Scheduler
 from .sources import Source
@@ -66,6 +66,8 @@ class App:
         # Starting the radio chip for its LED alone would hold back the first reply.
         self._radio_led = None
         if self.radio_pack and config.get("has_radio_led"):
+            from .radio.led import RadioLed
+
             self._radio_led = led = RadioLed(self.emulator, self.radio().may_call)
             self._set_led = led.set
             self._work.append(("led", led.run))

@@ -1,6 +1,6 @@
 """What the display and the LED show, and the tasks that keep them up to date."""
 
-from . import clock, health
+from . import health
 from .lcd import COLUMNS, Lcd
 from .tracking.feeds import FALLBACK, FRESH, HELD
 
@@ -39,10 +39,6 @@ _SEARCH_MS = 2000
 _BLINK_WAITING = (100, 900)
 _BLINK_TROUBLE = (100, 100)
 _STEADY = (500, 0)
-# Several looks fit into the time just after a poll.
-_TURN_CHECK_MS = 15
-# The driver hides a dead radio chip, but starts it anew for each write, which takes over 70 ms.
-_SLOW_WRITE_MS = 50
 
 
 def screen_lines(emulator: "Emulator") -> "tuple[str, str]":
@@ -106,7 +102,7 @@ class Display:
             self._emulator.events.add("display found" if is_present else "display lost")
 
 
-def _blink_times_ms(emulator: "Emulator") -> "tuple[int, int]":
+def blink_times_ms(emulator: "Emulator") -> "tuple[int, int]":
     if emulator.state == health.ANSWERING and emulator.freshness == FRESH:
         return _STEADY
     return _BLINK_WAITING if emulator.state == health.SILENT else _BLINK_TROUBLE
@@ -115,55 +111,9 @@ def _blink_times_ms(emulator: "Emulator") -> "tuple[int, int]":
 async def blink(set_led: "Callable[[bool], None]", emulator: "Emulator", pause: "Pause") -> None:
     """Steady while answering, a flash each second while there is no bike, fast for trouble."""
     while True:
-        on_ms, off_ms = _blink_times_ms(emulator)
+        on_ms, off_ms = blink_times_ms(emulator)
         set_led(True)
         await pause(on_ms)
         if off_ms:
             set_led(False)
             await pause(off_ms)
-
-
-class RadioLed:
-    """A Pico W's LED. Each change is a command to the radio chip, and waits for its answer."""
-
-    def __init__(self, emulator: "Emulator", may_block: "Callable[[], bool]") -> None:
-        self._emulator = emulator
-        self._may_block = may_block
-        self._write: Callable[[bool], None] | None = None
-        self._is_on = False
-
-    def start(self, open_led: "Callable[[], Callable[[bool], None]]") -> None:
-        """Outside any tick. Until it returns, a tick that lands in the driver writes nothing."""
-        try:
-            write = open_led()
-        except Exception as error:
-            self._emulator.events.add_error("LED", error)
-            return
-        self._try_write(write, True)
-
-    def set(self, is_on: bool) -> None:
-        if self._write and is_on != self._is_on:
-            self._try_write(self._write, is_on)
-
-    def _try_write(self, write: "Callable[[bool], None]", is_on: bool) -> None:
-        self._write, began_ms = None, clock.ticks_ms()
-        write(is_on)
-        self._is_on = is_on
-        if clock.age_ms(began_ms, clock.ticks_ms()) < _SLOW_WRITE_MS:
-            self._write = write
-        else:
-            self._emulator.events.add("LED given up: the radio chip is slow or absent")
-
-    async def run(self, pause: "Pause") -> None:
-        """As `blink`, but each change waits for its turn."""
-        while True:
-            on_ms, off_ms = _blink_times_ms(self._emulator)
-            await self._show(True, on_ms, pause)
-            if off_ms:
-                await self._show(False, off_ms, pause)
-
-    async def _show(self, is_on: bool, duration_ms: int, pause: "Pause") -> None:
-        while self._write and is_on != self._is_on and not self._may_block():
-            await pause(_TURN_CHECK_MS)
-        self.set(is_on)
-        await pause(duration_ms)

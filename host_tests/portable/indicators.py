@@ -1,5 +1,5 @@
 from soco_bms import clock
-from soco_bms.indicators import RadioLed
+from soco_bms.radio.led import RadioLed
 from soco_tools.sim import machine
 
 from .support import Table

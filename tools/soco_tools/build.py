@@ -23,7 +23,7 @@ CONFIG_TEXT_FILE = "soco_config_source.txt"
 MPY_VERSION = 6
 # The rest of radio/ serves bms.scan(), which an owner needs before there is a link.
 _RADIO_LINK_MODULES = (
-    *(f"radio/{name}" for name in ("connection", "gatt", "probe", "login", "reader")),
+    *(f"radio/{name}" for name in ("connection", "gatt", "probe", "login", "reader", "led")),
     "sources/radio_pack",
     "packs/jk_ble",
 )

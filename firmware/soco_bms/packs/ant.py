@@ -7,10 +7,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .protocol import Decoded
+    from .protocol import Decoded, RadioDialect
 
 _OLD_START, _OLD_BYTES = b"\xaa\x55\xaa\xff", 140
 _OLD_REQUEST = b"\x5a\x5a\x00\x00\x01\x01"
+_OLD_RADIO_REQUEST = b"\xdb\xdb\x00\x00\x00\x00"
 # Read, read over Bluetooth, and write: each is sent twice, before a register, a value and a sum.
 _OLD_FUNCTIONS, _OLD_REQUEST_BYTES = b"\x5a\xdb\xa5", 6
 _NEW_START, _NEW_END = b"\x7e\xa1", b"\xaa\x55"
@@ -70,6 +71,10 @@ class Protocol(PackProtocol):
     def rounds(self) -> "list[list[Request]]":
         new = b"\x7e" + with_crc(bytes((0xA1, _READ_STATUS, 0, 0, 0xBE))) + _NEW_END
         return [[Request(new, "status")], [Request(_OLD_REQUEST, "status")]]
+
+    def radio_dialects(self) -> "list[RadioDialect]":
+        new, old = self.rounds()[0], [Request(_OLD_RADIO_REQUEST, "status")]
+        return [(new, (b"\x7e\xa1\x11",)), (old, (_OLD_START,))]
 
     def sizes(self, head: bytes) -> "tuple[int, ...]":
         if head[0] == _NEW_START[0]:

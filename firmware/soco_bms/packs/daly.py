@@ -7,7 +7,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .protocol import Decoded
+    from .protocol import Decoded, RadioDialect
 
 START = 0xA5
 FRAME_BYTES = 13
@@ -33,11 +33,19 @@ _KINDS = (
 _WRITES = b"\x00\x21\xd9\xda"
 # What the bike is told comes twice in a round, since a round of a slow unit takes over 2 s.
 _ROUND = b"\x90\x92\x98\x93\x94\x95\x90\x92\x98\x91\x96\x97"
+# Only one request fits after each poll, so what the bike is told comes often, and the rest once.
+_RADIO_ROUND = b"\x90\x92\x98\x90\x93\x94\x90\x92\x98\x90\x95\x96"
 
 
 def encode(address: int, command: int, data: bytes) -> bytes:
     body = bytes((START, address, command, 8)) + data
     return body + bytes((sum(body) & 0xFF,))
+
+
+def _round(host: int, commands: bytes) -> "list[Request]":
+    return [
+        Request(encode(host, code, bytes(8)), _KINDS[code - FIRST_COMMAND]) for code in commands
+    ]
 
 
 def _dc(byte: int) -> int:
@@ -56,13 +64,10 @@ class Protocol(PackProtocol):
 
     def rounds(self) -> "list[list[Request]]":
         hosts = [HOST_ADDRESS + self.address - 1] + [OLD_HOST_ADDRESS] * (self.address == 1)
-        return [
-            [
-                Request(encode(host, code, bytes(8)), _KINDS[code - FIRST_COMMAND])
-                for code in _ROUND
-            ]
-            for host in hosts
-        ]
+        return [_round(host, _ROUND) for host in hosts]
+
+    def radio_dialects(self) -> "list[RadioDialect]":
+        return [(_round(OLD_HOST_ADDRESS, _RADIO_ROUND), (b"\xa5\x01\x90",))]
 
     def sizes(self, head: bytes) -> "tuple[int, ...]":
         return (FRAME_BYTES,) if head[3] == 8 else ()

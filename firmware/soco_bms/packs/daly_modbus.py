@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .protocol import Decoded
+    from .protocol import Decoded, RadioDialect
 
 _OLD_UNIT = 0xD2
 _ASKED_BASE, _REPLY_BASE = 0x80, 0x50
@@ -50,6 +50,10 @@ class Protocol(ModbusProtocol):
         ]
         older = [Request(read_request(_OLD_UNIT, 0, 0x3E), "status")]
         return [older, newer] if self.address == 1 else [newer]
+
+    def radio_dialects(self) -> "list[RadioDialect]":
+        older, newer = self.rounds()
+        return [(older, (b"\xd2\x03",)), (newer, (b"\x51\x03",))]
 
     def sizes(self, head: bytes) -> "tuple[int, ...]":
         sizes = super().sizes(head)

@@ -20,7 +20,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .protocol import Decoded
+    from .protocol import Decoded, RadioDialect
 
 _READ, _WRITE = 0xA5, 0x5A
 _BASIC, _CELLS, _NAME = 0x03, 0x04, 0x05
@@ -57,6 +57,9 @@ class Protocol(PackProtocol):
 
     def rounds(self) -> "list[list[Request]]":
         return [[Request(_request(_BASIC), "status"), Request(_request(_CELLS), "cells")]]
+
+    def radio_dialects(self) -> "list[RadioDialect]":
+        return [(self.rounds()[0], (b"\xdd\x03\x00", b"\xdd\xa5\x00"))]
 
     def sizes(self, head: bytes) -> "tuple[int, ...]":
         if head[0] == _LOGIN_START[0]:

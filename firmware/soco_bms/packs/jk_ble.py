@@ -15,7 +15,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .protocol import Decoded
+    from .protocol import Decoded, RadioDialect
 
 _REPLY_START, _REPLY_BYTES = b"\x55\xaa\xeb\x90", 300
 _COMMAND_START, _COMMAND_BYTES = b"\xaa\x55\x90\xeb", 20
@@ -53,12 +53,16 @@ class Protocol(PackProtocol):
     baud_rate = 115200
     headers = (_REPLY_START, _COMMAND_START)
     first_bytes = second_bytes = b"\x55\xaa"
+    is_streaming = True
     # The layout that the software's version speaks for, once that is known.
     _likely_slots = 0
 
     def rounds(self) -> "list[list[Request]]":
         identity = Request(_request(_ASK_IDENTITY), "identity")
         return [[identity, Request(_request(_ASK_STATUS), "status")]]
+
+    def radio_dialects(self) -> "list[RadioDialect]":
+        return [(self.rounds()[0], (_REPLY_START,))]
 
     def sizes(self, head: bytes) -> "tuple[int, ...]":
         if head.startswith(_REPLY_START):

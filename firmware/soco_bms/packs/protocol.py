@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from typing import Any
 
     Decoded = tuple[str, dict[str, Any]]
+    # A round of requests, and the ways in which the reply to its first may begin.
+    RadioDialect = tuple[list["Request"], tuple[bytes, ...]]
 
 # The bytes to send, and the kind of frame that answers them.
 Request = namedtuple("Request", ("frame", "kind"))
@@ -40,6 +42,8 @@ class PackProtocol:
     # The first reading waits until this many requests of the round have been tried.
     essential_count = 1
     wake_frame = b""
+    # After one round of requests it goes on sending by itself.
+    is_streaming = False
 
     def __init__(self, address: int = 1) -> None:
         self.address = address
@@ -47,6 +51,10 @@ class PackProtocol:
     def rounds(self) -> "list[list[Request]]":
         """One round of requests for each dialect. The first of a round gives the voltage."""
         raise NotImplementedError
+
+    def radio_dialects(self) -> "list[RadioDialect]":
+        """Those that are spoken over Bluetooth."""
+        return []
 
     def sizes(self, head: bytes) -> "tuple[int, ...]":
         """The sizes that a frame starting with these HEAD_BYTES may have, likeliest first."""

@@ -70,8 +70,7 @@ class Connection:
         radio, self._is_open = self.radio, False
         was_connecting = radio.is_connecting
         if was_connecting or (radio.is_scanning and radio.wanted_address):
-            while not radio.may_call():
-                yield LOOK_MS
+            yield from self._turn_to_close()
             radio.stop_searching()
             # NimBLE refuses to scan until the controller has confirmed the cancel.
             radio.is_connecting = was_connecting
@@ -79,8 +78,7 @@ class Connection:
             radio.is_connecting = False
         radio.wanted_address = None
         if radio.handle is not None:
-            while not radio.may_call():
-                yield LOOK_MS
+            yield from self._turn_to_close()
             if radio.disconnect(radio.handle):
                 for _ in range(_CONNECT_MS // _CLOSING_LOOK_MS):
                     if radio.handle is None:
@@ -88,8 +86,7 @@ class Connection:
                     yield _CLOSING_LOOK_MS
         elif was_connecting:
             for handle in _USUAL_HANDLES:
-                while not radio.may_call():
-                    yield LOOK_MS
+                yield from self._turn_to_close()
                 radio.disconnect(handle)
                 yield 0
         radio.handle, radio.notify_handle = None, -1
@@ -116,6 +113,11 @@ class Connection:
                 return False
             yield look_ms
         return True
+
+    def _turn_to_close(self) -> "Generator[int, None, None]":
+        """As `turn_to_call`, but nothing interrupts it."""
+        while not self.radio.may_call():
+            yield LOOK_MS
 
     def _find(self) -> "Generator[int, None, int]":
         """Only an advertisement tells whether the address is a public or a random one."""

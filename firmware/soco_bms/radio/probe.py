@@ -1,14 +1,13 @@
 """Finds the dialect that a BMS speaks over its radio, from how its first reply begins."""
 
 from .. import clock, packs
-from ..packs.protocol import Request
 from . import LinkError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-    from ..packs.protocol import PackProtocol
+    from ..packs.protocol import PackProtocol, Request
     from .gatt import Port
 
 # Waiting out each dialect in turn would outlast the dashboard's patience.
@@ -16,9 +15,6 @@ _BETWEEN_MS = 160
 # After each round. A JBD can miss the first request, and a Daly can take 2 s.
 _ROUND_WAITS_MS = (500, 2500, 2500)
 _BYTES_PER_LOOK, _LONGEST_START_BYTES = 512, 4
-_OLD_ANT_REQUEST = b"\xdb\xdb\x00\x00\x00\x00"
-# Only one request fits after each poll, so what the bike is told comes often, and the rest once.
-_DALY_ROUND = b"\x90\x92\x98\x90\x93\x94\x90\x92\x98\x90\x95\x96"
 
 
 class Dialect:
@@ -31,21 +27,8 @@ class Dialect:
 def dialects_of(name: str) -> "list[Dialect]":
     """Not for a task, since it imports."""
     protocol = packs.load(name)
-    rounds = protocol().rounds()
-    spoken: list[tuple[list[Request], tuple[bytes, ...]]]
-    if name == "jk-ble":
-        spoken = [(rounds[0], (b"\x55\xaa\xeb\x90",))]
-    elif name == "jbd":
-        spoken = [(rounds[0], (b"\xdd\x03\x00", b"\xdd\xa5\x00"))]
-    elif name == "ant":
-        old = [Request(_OLD_ANT_REQUEST, "status")]
-        spoken = [(rounds[0], (b"\x7e\xa1\x11",)), (old, (b"\xaa\x55\xaa\xff",))]
-    elif name == "daly-modbus":
-        spoken = [(rounds[0], (b"\xd2\x03",)), (rounds[1], (b"\x51\x03",))]
-    elif name == "daly":
-        by_command = {request.frame[2]: request for request in rounds[1]}
-        spoken = [([by_command[command] for command in _DALY_ROUND], (b"\xa5\x01\x90",))]
-    else:
+    spoken = protocol().radio_dialects()
+    if not spoken:
         raise ValueError(f"{name} is not read over Bluetooth")
     return [Dialect(name, protocol, requests, *starts) for requests, starts in spoken]
 

@@ -178,7 +178,7 @@ class Reader(LinkPoller):
         protocol, now_ms = dialect.protocol(), clock.ticks_ms()
         protocol.gap_ms = _GAP_MS
         protocol.timeout_ms = min(max(3 * probe.took_ms, _LEAST_TIMEOUT_MS), _MOST_TIMEOUT_MS)
-        link_type = StreamLink if dialect.name == "jk-ble" else Link
+        link_type = StreamLink if protocol.is_streaming else Link
         link = link_type(protocol, requests=dialect.requests)
         link.direction = self.link.direction
         # The probe has sent it.
