@@ -15,10 +15,15 @@ if TYPE_CHECKING:
 # After this many misses in a row, what a request had told us is forgotten.
 _MAX_MISSES = 3
 _ROUNDS_PER_RETRY = 10
+_SILENCES_PER_WAKE = 4
 # Even if the line never falls silent.
 _MAX_EXCHANGE_MS = 3000
 _DECODED_BYTES_PER_TURN = 48
 _NEWS = ("voltage_mv", "soc_permille", "temp_max_dc", "alarms")
+
+# Where the conversation stands. It goes round IDLE, ASKED and ANSWERED, and back from ASKED if no
+# answer comes. ASLEEP is as IDLE, but the next thing to send is the frame that wakes the pack.
+_UNBEGUN, _IDLE, _ASKED, _ANSWERED, _ASLEEP = 0, 1, 2, 3, 4
 
 
 class Link:
@@ -38,7 +43,6 @@ class Link:
         self.round_count = self.reply_count = self.miss_count = self.damaged_bytes = 0
         # Requests for the voltage that went unanswered in a row.
         self.silences = 0
-        self.is_waiting = False
         self.direction = Direction(is_current_inverted)
         self._parser = PackParser(protocol)
         self._frames: list[bytes] = []
@@ -46,9 +50,13 @@ class Link:
         self._dialects = [requests] if requests else protocol.rounds()
         self._dialect = self._index = 0
         self._misses: dict[str, int] = {}
-        self._is_answered = self._needs_waking = False
-        self._sent_ms: int | None = None
-        self._active_ms = self._round_began_ms = 0
+        self._phase = _UNBEGUN
+        self._sent_ms = self._active_ms = self._round_began_ms = 0
+
+    @property
+    def is_waiting(self) -> bool:
+        """For a reply, or for the rest of one that comes in several frames."""
+        return self._phase in (_ASKED, _ANSWERED)
 
     @property
     def has_frames(self) -> bool:
@@ -56,7 +64,7 @@ class Link:
 
     @property
     def has_tried_all_dialects(self) -> bool:
-        return self.silences >= len(self._dialects) and not self._needs_waking
+        return self.silences >= len(self._dialects) and self._phase != _ASLEEP
 
     def unanswered_kinds(self) -> "list[str]":
         return sorted(kind for kind, misses in self._misses.items() if misses == _MAX_MISSES)
@@ -83,7 +91,8 @@ class Link:
             self.problem = values.get("problem", self.problem)
             self._state.add(kind, values)
             self.direction.note(values)
-            self._is_answered = self._is_answered or kind == self._request().kind
+            if self._phase == _ASKED and kind == self._request().kind:
+                self._phase = _ANSWERED
             self.has_news = self.has_news or any(name in values for name in _NEWS)
 
     def take_reading(self) -> "Reading | None":
@@ -96,13 +105,13 @@ class Link:
 
     def is_due(self, now_ms: int) -> bool:
         """Ends the exchange if it is over, and says whether the next may begin."""
-        if self._sent_ms is None:
+        if self._phase == _UNBEGUN:
             return True
         protocol = self.protocol
         quiet_ms = clock.age_ms(self._active_ms, now_ms)
         is_overdue = clock.age_ms(self._sent_ms, now_ms) > _MAX_EXCHANGE_MS
         if self.is_waiting:
-            if quiet_ms < (protocol.gap_ms if self._is_answered else protocol.timeout_ms):
+            if quiet_ms < (protocol.gap_ms if self._phase == _ANSWERED else protocol.timeout_ms):
                 if not is_overdue:
                     return False
             elif self._parser.pending:
@@ -116,12 +125,12 @@ class Link:
 
     def next_request(self, now_ms: int) -> bytes:
         self._sent_ms = self._active_ms = now_ms
-        if self._needs_waking:
-            self._needs_waking = False
+        if self._phase == _ASLEEP:
+            self._phase = _IDLE
             return self.protocol.wake_frame
         if self._index == 0:
             self._round_began_ms = now_ms
-        self.is_waiting, self._is_answered = True, False
+        self._phase = _ASKED
         frame: bytes = self._request().frame
         # A Modbus reply can only be read in the light of its request.
         self.protocol.decode(frame)
@@ -138,15 +147,15 @@ class Link:
                 self.damaged_bytes += len(raw)
 
     def _end_exchange(self) -> None:
-        self.is_waiting = False
+        is_answered, self._phase = self._phase == _ANSWERED, _IDLE
         requests, kind = self._dialects[self._dialect], self._request().kind
-        self.miss_count += not self._is_answered
+        self.miss_count += not is_answered
         if kind == requests[0].kind:
-            if not self._is_answered:
+            if not is_answered:
                 self._note_silence()
                 return
             self.silences = 0
-        elif self._is_answered:
+        elif is_answered:
             self._misses[kind] = 0
         else:
             self._misses[kind] = min(self._misses.get(kind, 0) + 1, _MAX_MISSES)
@@ -171,18 +180,17 @@ class Link:
         if self.silences >= _MAX_MISSES or not self._state.has(self._request().kind):
             self._state, self._misses = PackState(), {}
             self._dialect = (self._dialect + 1) % len(self._dialects)
-            self._needs_waking = bool(self.protocol.wake_frame) and self.silences % 4 == 1
+            if self.protocol.wake_frame and self.silences % _SILENCES_PER_WAKE == 1:
+                self._phase = _ASLEEP
 
 
 class StreamLink(Link):
     """For a pack that goes on sending by itself after one round of requests."""
 
     def is_due(self, now_ms: int) -> bool:
-        if self.is_waiting and (
-            self._is_answered
-            or clock.age_ms(self._sent_ms or 0, now_ms) > self.protocol.timeout_ms
-        ):
-            self.is_waiting = False
+        is_late = clock.age_ms(self._sent_ms, now_ms) > self.protocol.timeout_ms
+        if self._phase == _ANSWERED or (self._phase == _ASKED and is_late):
+            self._phase = _IDLE
             if self._index + 1 < len(self._dialects[0]):
                 self._index += 1
             else:
