@@ -8,6 +8,7 @@ from .cutoff import CutOff
 from .depths import Depths
 from .sag import Sag
 from .shown import Shown
+from .trial import TRIAL_S, Trial
 from .witness import Witness
 
 TYPE_CHECKING = False
@@ -15,32 +16,33 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
-_BLOCK_S = 10.0
-# How far a block's voltage at rest may be off: always; as a share of the slow sag; and as a share
-# of the fast one, until swings of this weight have shown the resistance.
-_REST_DOUBT_V, _SLOW_DOUBT, _FAST_DOUBT, _SURE_WEIGHT = 0.016, 0.07, 1.0, 1.5
-_CURVE_DOUBT_PCT = 0.2
-# Such errors last for about this much charge, so more blocks within it add little. Time at a
-# standstill counts as if at this many percent a second.
-_DOUBT_LASTS_PCT, _IDLE_PCT_PER_S = 5.5, 0.005
-# The sag at a start is unknown: its doubt at rest, and per ohm-ampere-hour under load.
-_OFFSET_AT_REST_V, _OFFSET_UNDER_LOAD_C = 0.018, 0.35
-_OFFSET_FADES_S, _OFFSET_DRIFT = 80.0, 2e-4
+# Fitted to measured cells; bench/tune_gauge.py does that again with each cell type left out.
+# How far a block's voltage at rest may be off: always, and as a share of the slow sag.
+_REST_DOUBT_V, _SLOW_DOUBT = 0.016, 0.07
+# Such errors last for about this much charge, so more blocks within it add little.
+_DOUBT_LASTS_PCT = 5.5
+# The sag at a start under load is unknown, by as much as this current would give.
+_OFFSET_UNDER_LOAD_C = 0.35
 
-# The stored charge stands if the voltage is within this many volts and points of it, beside these
-# shares of the sag: at the first sample, and in each half of the trial that follows. On LFP's
-# plateau a fresh guess is so poor that it takes more to give the stored one up.
-_SAME_V, _SAME_PCT, _SAME_SHARES = {"nmc": 0.014, "lfp": 0.026}, 3.0, (1.5, 0.7, 0.3)
-_RESTART_DOUBT_PCT = 0.5
-_TRIAL_S = 200.0
-# Most charges end at full, so a pack that seems this near to it is taken to have been.
-_NEARLY_FULL_PCT, _FULL_VARIANCE = 1.5, 0.5
+# Chosen on the same cells, and not fitted.
+_BLOCK_S = 10.0
+# The whole of the fast sag is in doubt, until swings of this weight have shown the resistance.
+_FAST_DOUBT, _SURE_WEIGHT = 1.0, 1.5
+_CURVE_DOUBT_PCT, _RESTART_DOUBT_PCT = 0.2, 0.5
+# Time at a standstill tells as much as riding this many percent a second.
+_IDLE_PCT_PER_S = 0.005
+# The unknown sag of a start at rest. It fades as the slow sag does, and riding adds a little.
+_OFFSET_AT_REST_V, _OFFSET_FADES_S, _OFFSET_DRIFT = 0.018, 80.0, 2e-4
 # Full LFP falls to this level of its curve while it stands.
 _RESTED_FULL_LFP = 95
+
+# From how the bikes are used. No measurement is behind these.
+# Most charges end at full, so a pack that seems this near to it is taken to have been.
+_NEARLY_FULL_PCT, _FULL_VARIANCE = 1.5, 0.5
 # The first guess may have been made under load, so the display may rise for this long.
 _SETTLING_S = 270.0
+# The number shown before a power cut is kept, if the estimate is this near.
 _MOST_CARRIED_PCT = 3.0
-
 # Longer than a traffic light. A rise in the voltage from then on is a charger at work unseen.
 _PARKED_AFTER_S, _PARKED_C, _CHARGER_RISE_V = 180.0, 0.04, 0.03
 # With no current known, the highest recent voltage is the nearest to rest.
@@ -49,6 +51,7 @@ _VOLTAGE_RISE_S, _VOLTAGE_FALL_S, _UNCOUNTED_VARIANCE_PER_S = 30.0, 300.0, 0.02
 _MOST_DRAW_C, _MOST_DRAW_A = 2.0, 60.0
 # After a gap as long as this, the charge may be anything.
 _FORGET_AFTER_S = 600.0
+# Beyond these shares of its empty and its full voltage, it is not this pack.
 _LEAST_OF_EMPTY, _MOST_OF_FULL = 0.8, 1.08
 
 
@@ -86,8 +89,7 @@ class Estimator:
         self._witness = Witness(self._curve)
         self._sag: Sag | None = None
         self._block, self._shown, self._running_s = _Block(), Shown(0.0), 0.0
-        # How far the voltage at rest has lately been from the curve, and what sag was stored.
-        self._misfit_v = self._stored_sag_v = 0.0
+        self._trial = Trial(self._chemistry, self._volts_at)
 
     @property
     def is_started(self) -> bool:
@@ -159,11 +161,11 @@ class Estimator:
         """All that is worth keeping over a power cut, in whole numbers, as if deeper by that."""
         cut_off, depths = self._cut_off, self._depths.dump()
         depths[0][0] = round(100 * max(self.depth_pct + ahead_pct, 0))
-        sag_v = self._sag.slow_v + self._depths.offset_v if self._sag else self._stored_sag_v
+        sag_v = self._sag.slow_v + self._depths.offset_v if self._sag else self._trial.stored_sag_v
         load = (cut_off.ohm_ah, cut_off.peak_c, cut_off.correction, cut_off.deepest_sag_v)
         return {
             "depths": depths,
-            "load": [round(1000 * value) for value in load + (self._misfit_v, sag_v)],
+            "load": [round(1000 * value) for value in load + (self._trial.misfit_v, sag_v)],
             "shown": round(100 * max(self.shown_pct - ahead_pct, 0)),
             "witness": self._witness.dump(),
         }
@@ -175,7 +177,7 @@ class Estimator:
         self._witness.load(dumped["witness"])
         load = [number / 1000 for number in dumped["load"]]
         cut_off.ohm_ah, cut_off.peak_c, cut_off.correction, cut_off.deepest_sag_v = load[:4]
-        self._misfit_v, self._stored_sag_v = load[4:]
+        self._trial.misfit_v, self._trial.stored_sag_v = load[4:]
         self.shown_pct = dumped["shown"] / 100
         is_sound = 0 < load[0] <= 1 and 0 <= load[1] < 100 and abs(load[2]) < 1000
         if not (is_sound and max(map(abs, load[3:])) < 5 and 0 <= self.shown_pct <= 100):
@@ -183,7 +185,7 @@ class Estimator:
         self.is_remembered = True
 
     def _start(self, cell_v: float, rate_c: "float | None") -> "Iterator[None]":
-        depths, cut_off = self._depths, self._cut_off
+        depths, cut_off, trial = self._depths, self._cut_off, self._trial
         sag = Sag(rate_c or 0.0, cut_off.ohm_ah)
         sag.update(0.0, cell_v, rate_c)
         self._block = _Block()
@@ -196,10 +198,10 @@ class Estimator:
         offset_v = _OFFSET_AT_REST_V + _OFFSET_UNDER_LOAD_C * sag.ohm_ah * load_share
         rest_v = cell_v - sag.fast_v - sag.slow_v
         # An unknown current may be a load.
-        doubt_v = sag.ohm_ah if rate_c is None else abs(sag.fast_v) * _SAME_SHARES[0]
-        if self.is_remembered and self._is_as_stored(rest_v, doubt_v):
+        doubt_v = sag.ohm_ah if rate_c is None else 0.0
+        if self.is_remembered and trial.passes_first(depths.now, rest_v, sag.fast_v, doubt_v):
             depths.move(0.0, _RESTART_DOUBT_PCT**2)
-            offset_v += abs(self._stored_sag_v) / 2
+            offset_v += abs(trial.stored_sag_v) / 2
         else:
             self._guess_from(rest_v)
         depths.set_offset(offset_v)
@@ -211,30 +213,20 @@ class Estimator:
         self.shown_pct = min(max(self.shown_pct, estimate_pct - most_pct), estimate_pct + most_pct)
         self._shown, self._sag = Shown(self.shown_pct), sag
 
-    def _is_as_stored(self, rest_v: float, doubt_v: float) -> bool:
-        """The slow sag may be all there still, or long gone: the board has no clock."""
-        now, sag_v = self._depths.now, abs(self._stored_sag_v)
-        # A pack is often charged while the board is off, but seldom drained.
-        least_v = self._volts_at(now + 2 * _SAME_PCT) + min(self._misfit_v, 0) - sag_v
-        most_v = self._volts_at(now - _SAME_PCT) + max(self._misfit_v, 0) + sag_v / 3
-        doubt_v += _SAME_V[self._chemistry]
-        return least_v - 2 * doubt_v <= rest_v <= most_v + doubt_v
-
     def _try_stored(self, rest_v: float, doubt_v: float, slow_v: float, fast_v: float) -> None:
-        if self._running_s < _TRIAL_S / 2:
-            doubt_v += _SAME_SHARES[1] * (fast_v + slow_v)
-        else:
-            rest_v, doubt_v = self._smooth_v, doubt_v + _SAME_SHARES[2] * slow_v
-            self._stored_sag_v *= 1 - 2 * _BLOCK_S / _OFFSET_FADES_S
-        if not self._is_as_stored(rest_v, doubt_v):
-            self._guess_from(rest_v)
+        trial, depth = self._trial, self._depths.now
+        if self._running_s < TRIAL_S / 2:
+            if not trial.passes_early(depth, rest_v, fast_v + slow_v, doubt_v):
+                self._guess_from(rest_v)
+        elif not trial.passes_late(depth, self._smooth_v, slow_v, doubt_v):
+            self._guess_from(self._smooth_v)
 
     def _guess_from(self, rest_v: float) -> None:
         level = min(max(self._curve.level_at(rest_v), 0.0), 100.0)
         if level > _RESTED_FULL_LFP and self._chemistry == "lfp":
             level = 100.0
         self._depths.set_now(self._depths.at_level(level))
-        self._cut_off.deepest_sag_v = self._misfit_v = 0.0
+        self._cut_off.deepest_sag_v = self._trial.misfit_v = 0.0
         self._witness.restart()
         self.is_remembered = False
 
@@ -274,7 +266,7 @@ class Estimator:
         self._used_since_start += used
         doubt_v = fast_v * _FAST_DOUBT / (1 + sag.weight / _SURE_WEIGHT)
         self._smooth_v += (rest_v - self._smooth_v) / 4
-        if self.is_remembered and self._running_s < _TRIAL_S:
+        if self.is_remembered and self._running_s < TRIAL_S:
             # Nothing is learned meanwhile, or a charge would pass for the curve.
             self._try_stored(rest_v, doubt_v, slow_v, fast_v)
         elif self._parked_s == _PARKED_AFTER_S:
@@ -285,7 +277,7 @@ class Estimator:
             doubt_v += _REST_DOUBT_V + _SLOW_DOUBT * slow_v
             news = (counted + _IDLE_PCT_PER_S * seconds) / _DOUBT_LASTS_PCT
             yield from self._learn(depths.now - used / 2, rest_v - depths.offset_v, doubt_v, news)
-        if self._is_on_trial and self._running_s >= _TRIAL_S:
+        if self._is_on_trial and self._running_s >= TRIAL_S:
             self._is_on_trial = False
             first_depth = depths.now - self._used_since_start
             if not self.is_remembered and first_depth < _NEARLY_FULL_PCT + depths.now_doubt / 2:
@@ -298,7 +290,7 @@ class Estimator:
         curve, depths = self._curve, self._depths
         level = depths.level_at(depth)
         surprise_v = rest_v - curve.volts_at(level)
-        self._misfit_v += (surprise_v - self._misfit_v) / 4
+        self._trial.misfit_v += (surprise_v - self._trial.misfit_v) / 4
         # Near a flat stretch, as LFP has, the doubt spans more charge than the local slope says.
         low = min(level, curve.level_at(rest_v - doubt_v))
         high = max(level, curve.level_at(rest_v + doubt_v))
