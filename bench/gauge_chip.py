@@ -4,7 +4,7 @@ import json
 from itertools import pairwise
 from pathlib import Path
 
-from soco_bms.gauge.store import GAUGE_FILE
+from soco_bms.gauge.memory import GAUGE_FILE
 from soco_tools.config.schema import Pack
 from soco_tools.gauge.logfile import Sample, read_samples
 from soco_tools.gauge.run import estimate

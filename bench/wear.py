@@ -7,8 +7,7 @@ from littlefs import LittleFS
 from littlefs.context import UserContext
 
 from soco_bms.gauge.estimator import Estimator
-from soco_bms.gauge.memory import EARNED_EVERY_S
-from soco_bms.gauge.store import GAUGE_FILE
+from soco_bms.gauge.memory import EARNED_EVERY_S, GAUGE_FILE
 from soco_tools.config.schema import Pack
 from soco_tools.gauge.curves import estimator_settings
 from soco_tools.gauge.logfile import read_samples

@@ -119,18 +119,16 @@ def test_the_review_names_the_link_and_what_is_not_used(text, words):
     assert any(words in line for line in lines) and "975310" not in str(lines)
 
 
-def test_a_build_holds_only_the_radio_modules_that_it_needs(tmp_path, monkeypatch):
-    scanning, linking = {"radio/scan"}, {"radio/gatt", "sources/radio_pack", "packs/jk_ble"}
-    reading = {"sources/pack", "packs/jbd"}
-    for name in scanning | linking | reading:
-        (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / f"{name}.py").touch()
-    monkeypatch.setattr(build, "PACKAGE_DIR", tmp_path)
+def test_a_build_holds_only_the_modules_that_it_needs():
+    scanning, linking = {"radio/survey"}, {"radio/gatt", "sources/radio_pack", "packs/jk_ble"}
+    reading, gauging = {"sources/pack", "packs/jbd"}, {"gauge/depths", "sources/gauge"}
     for board, text, modules in (
         ("pico", typed("jbd"), reading),
         ("pico-w", "", scanning),
         ("esp32", typed("jbd"), scanning | reading),
         ("pico2-w", LINK, scanning | linking | reading),
+        ("pico", typed("gauge"), gauging),
     ):
         files = build.board_files(resolved(text, board), text, is_compiled=False)
-        assert set(list(files)[3:]) == {f"lib/soco_bms/{name}.py" for name in modules}
+        optional = scanning | linking | reading | gauging
+        assert {name for name in optional if f"lib/soco_bms/{name}.py" in files} == modules

@@ -2,21 +2,19 @@
 
 import gc
 
-from . import clock
+from . import clock, sources
 from .bus import Bus
 from .emulator import Emulator
 from .hardware import Hardware
 from .indicators import Display, blink
 from .instruments.delays import ReplyDelays
 from .scheduler import TICK_MS, Scheduler
-from .sources import Source
-from .transceiver import PackUart
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .gauge.store import Store
+    from .flash.store import Store
     from .instruments.tap import Tap
     from .radio.adapter import Radio
     from .scheduler import Pause, Work
@@ -29,7 +27,7 @@ _COLLECT_MS = 260
 _IDLE_COLLECT_MS = 1000
 _FREE_TIME_CHECK_MS = 60
 _BUS_STALLED_MS = 1000
-_SAVE_CHECK_MS, _SAVE_WAIT_MS = 500, 15
+_SAVE_CHECK_MS, _SAVE_WAIT_MS = 250, 15
 
 
 class App:
@@ -43,17 +41,15 @@ class App:
             hardware.output(pin, 1)
         self.emulator = Emulator(config)
         self.reply_delays = ReplyDelays()
-        self.gauge: GaugeSource | None = None
-        self.radio_pack: RadioPackSource | None = None
         self._radio: Radio | None = None
         self._work: list[tuple[str, Work]] = [
             ("housekeeping", self._keep_house),
             ("memory", self._collect_garbage),
         ]
-        for index, kind in enumerate(config["source"]["kinds"]):
-            self.emulator.add_source(self._open_source(kind))
-            name = "fallback" if index else "source"
-            self._work.append((name, self._follower(self.emulator.feeds[index])))
+        self._stores: list[Store] = []
+        opened = self._open_sources()
+        self.gauge: GaugeSource | None = opened.get(sources.GAUGE)
+        self.radio_pack: RadioPackSource | None = opened.get(sources.RADIO_PACK)
         self.display = None
         if config["display"]:
             i2c = hardware.i2c(config["display"])
@@ -73,12 +69,15 @@ class App:
             self._work.append(("led", led.run))
 
     def remember(self, root: str) -> None:
-        """Before `start`: let the gauge recall its file there, and keep that up to date."""
-        if self.gauge:
-            store = self.gauge.remember(root)
-            if store.problem:
-                self.emulator.events.add(store.problem)
-            self._work.append(("saving", lambda pause: self._save_gauge(store, pause)))
+        """Before `start`: let the sources recall their files there, and keep those up to date."""
+        for feed in self.emulator.feeds:
+            store = feed.source.remember(root)
+            if store:
+                self._stores.append(store)
+                if store.problem:
+                    self.emulator.events.add(store.problem)
+        if self._stores:
+            self._work.append(("saving", self._save))
 
     def start(self) -> None:
         config, emulator = self.config["bus"], self.emulator
@@ -139,34 +138,20 @@ class App:
             # It cannot be switched off.
             self._timer = self._hardware.timer(_HOUSEKEEPING_MS, lambda _: watchdog.feed())
 
-    def _open_source(self, kind: str) -> Source:
-        config, hardware = self.config["source"], self._hardware
-        controller = self.emulator.responder.controller
-        if kind == "knobs":
-            from .sources.knobs import KnobSource
-
-            return KnobSource(config, hardware.adc)
-        if kind == "pack" and config["link"].get("bluetooth"):
-            if self.config["port"] != "rp2":
+    def _open_sources(self) -> "dict[str, Any]":
+        """Each by its name."""
+        config, emulator, opened = self.config["source"], self.emulator, {}
+        controller, tell = emulator.responder.controller, emulator.events.add
+        parts = sources.Parts(self._hardware, controller, self._is_free_time, self.radio, tell)
+        for index, name in enumerate(sources.names_in(config)):
+            if name == sources.RADIO_PACK and self.config["port"] != "rp2":
                 # Its stack needs RAM that our heap, once it has grown, would not give back.
                 self.radio().start()
-            from .sources.radio_pack import RadioPackSource
-
-            tell = self.emulator.events.add
-            self.radio_pack = RadioPackSource(config, self.radio(), controller, tell)
-            return self.radio_pack
-        if kind == "pack":
-            from .sources.pack import PackSource
-
-            de = hardware.de_pin(config["link"])
-            port = PackUart(hardware.uart(config["link"]), de, self._is_free_time, hardware)
-            return PackSource(config, port, controller)
-        if kind == "gauge":
-            from .sources.gauge import GaugeSource
-
-            self.gauge = GaugeSource(config, hardware.voltmeter, controller)
-            return self.gauge
-        return Source(config)
+            opened[name] = sources.open_named(name, config, parts)
+            emulator.add_source(opened[name])
+            task_name = "fallback" if index else "source"
+            self._work.append((task_name, self._follower(emulator.feeds[index])))
+        return opened
 
     def _follower(self, feed: "Feed") -> "Work":
         async def follow(pause: "Pause") -> None:
@@ -193,11 +178,14 @@ class App:
             await self._free_time(pause)
             gc.collect()
 
-    async def _save_gauge(self, store: "Store", pause: "Pause") -> None:
+    async def _save(self, pause: "Pause") -> None:
         while True:
-            await pause(_SAVE_WAIT_MS if store.is_due else _SAVE_CHECK_MS)
-            if store.is_due and self.emulator.responder.health.is_just_polled(clock.ticks_ms()):
-                store.save()
+            due = [store for store in self._stores if store.is_due]
+            if not due:
+                await pause(_SAVE_CHECK_MS)
+            elif self.emulator.responder.health.is_just_polled(clock.ticks_ms()):
+                due[0].save()
+            await pause(_SAVE_WAIT_MS)
 
     async def _free_time(self, pause: "Pause") -> None:
         await pause(_FREE_TIME_CHECK_MS)

@@ -102,7 +102,8 @@ class Console:
         gauge = self._app.gauge
         if gauge is None or gauge.store is None:
             raise ValueError('only the source "gauge" has anything to forget')
-        gauge.store.forget()
+        gauge.memory.forget()
+        gauge.store.remove()
         print("The gauge starts again from the voltage and the label; the calibration stays")
 
     def scan(self, seconds: float = 6, all: bool = False) -> None:

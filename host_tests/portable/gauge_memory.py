@@ -3,7 +3,7 @@
 import json
 import os
 
-from soco_bms.gauge import store
+from soco_bms.flash import store
 
 from .gauge import VOLTS, Gauge
 from .support import Table, printed, read, refusal, write

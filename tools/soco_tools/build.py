@@ -11,7 +11,8 @@ import mpy_cross
 
 from soco_bms.storage import CONFIG_FILE
 
-from ._slim import slimmed
+from ._firmware.modules import needed_files
+from ._firmware.slim import slimmed
 from .bootfile import name_to_keep
 from .errors import UserError
 from .outputs import replace_in_folder
@@ -21,12 +22,6 @@ PACKAGE_PATH = "lib/soco_bms"
 # The owner's own text goes along, so that a later install can use it again.
 CONFIG_TEXT_FILE = "soco_config_source.txt"
 MPY_VERSION = 6
-# The rest of radio/ serves bms.scan(), which an owner needs before there is a link.
-_RADIO_LINK_MODULES = (
-    *(f"radio/{name}" for name in ("connection", "gatt", "probe", "login", "reader", "led")),
-    "sources/radio_pack",
-    "packs/jk_ble",
-)
 
 Files = dict[str, bytes]
 
@@ -38,31 +33,13 @@ def board_files(config: dict[str, Any], config_text: str, is_compiled: bool = Tr
         CONFIG_FILE: json.dumps(config).encode(),
         CONFIG_TEXT_FILE: config_text.encode(),
     }
-    for source in sorted(PACKAGE_DIR.rglob("*.py")):
+    for source in needed_files(config):
         name = source.relative_to(PACKAGE_DIR).with_suffix("").as_posix()
-        if not _is_needed(name, config):
-            continue
         if is_compiled:
             files[f"{PACKAGE_PATH}/{name}.mpy"] = _compile(source, f"soco_bms/{name}.py")
         else:
             files[f"{PACKAGE_PATH}/{name}.py"] = source.read_bytes()
     return files
-
-
-def _is_needed(module: str, config: dict[str, Any]) -> bool:
-    """Leaving out the other sources' modules halves the time of an install."""
-    source_kinds = config["source"]["kinds"]
-    if module in _RADIO_LINK_MODULES:
-        return "bluetooth" in config["source"].get("link", ())
-    if module.startswith("radio/"):
-        return bool(config.get("has_radio"))
-    if module in ("packs/__init__", "packs/reading"):
-        return True
-    if module.startswith("packs/") or module == "sources/pack":
-        return "pack" in source_kinds
-    return "gauge" in source_kinds or not (
-        module.startswith("gauge/") or module == "sources/gauge"
-    )
 
 
 def _compile(source: Path, name_in_tracebacks: str) -> bytes:

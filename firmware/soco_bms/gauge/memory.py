@@ -7,7 +7,7 @@ if TYPE_CHECKING:
 
     from .estimator import Estimator
 
-FORMAT = 1
+GAUGE_FILE, FORMAT = "soco_gauge.json", 1
 # Ignition-off comes with no warning, but nearly always after a stop. In percent of the label's
 # capacity: what is saved at a stop, and what is saved in any case. docs/gauge.md has the wear.
 _AT_A_STOP_PCT, _ANYWAY_PCT = 0.1, 1.0

@@ -2,7 +2,43 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
+
+    from ..flash.store import Store
+    from ..hardware import Hardware
+    from ..radio.adapter import Radio
+    from ..tracking.controller import Controller
+
+# Each is a module here that has a function `open_source`. `build` takes along what that imports.
+NAMES = KNOBS, FIXED, GAUGE, PACK, RADIO_PACK = ("knobs", "fixed", "gauge", "pack", "radio_pack")
+
+
+def names_in(config: "dict[str, Any]") -> "list[str]":
+    """The main source's, and then any fallback's."""
+    is_by_radio = "link" in config and "bluetooth" in config["link"]
+    return [RADIO_PACK if kind == PACK and is_by_radio else kind for kind in config["kinds"]]
+
+
+def module_name(name: str) -> str:
+    if name not in NAMES:
+        raise ValueError(f"unknown source {name}")
+    return __name__ + "." + name
+
+
+class Parts:
+    """What a board lends its sources."""
+
+    def __init__(
+        self,
+        hardware: "Hardware",
+        controller: "Controller",
+        is_free_time: "Callable[[], bool]",
+        radio: "Callable[[], Radio]",
+        tell: "Callable[[str], None]",
+    ) -> None:
+        self.hardware, self.controller, self.is_free_time = hardware, controller, is_free_time
+        self.radio, self.tell = radio, tell
 
 
 class Source:
@@ -22,6 +58,10 @@ class Source:
         """A new dict with a value for each of `fields.NAMES`, or None if there is no news."""
         return dict(self._fixed)
 
+    def remember(self, root: str) -> "Store | None":
+        """Before the first `read`: recall what this source keeps in that folder, if anything."""
+        return None
+
     def may_charge(self) -> bool:
         """False takes the charging flag back without waiting for the next `read`."""
         return True
@@ -40,3 +80,9 @@ class Source:
         whole = dict(self._fixed)
         whole.update(values)
         return whole
+
+
+def open_named(name: str, config: "dict[str, Any]", parts: Parts) -> Source:
+    module = __import__(module_name(name), None, None, ["open_source"])
+    source: Source = module.open_source(config, parts)
+    return source

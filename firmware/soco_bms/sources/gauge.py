@@ -3,9 +3,9 @@
 import math
 
 from .. import clock
+from ..flash.store import Store
 from ..gauge.estimator import Estimator
-from ..gauge.memory import Memory
-from ..gauge.store import Store
+from ..gauge.memory import FORMAT, GAUGE_FILE, Memory
 from ..packs.reading import Reading
 from ..policy import ReadingPolicy
 from ..storage import LEAST_GAIN, MOST_GAIN
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
     from ..hardware import Voltmeter
     from ..tracking.controller import Controller
+    from . import Parts
 
 _WITHOUT_CONTROLLER_MS = 500
 # Beyond any controller of these bikes. What one sends while it regenerates is unpublished.
@@ -57,8 +58,7 @@ class GaugeSource(Source):
         self._report = "no reading yet"
 
     def remember(self, root: str) -> Store:
-        """Recall what is stored there, before the first reading."""
-        self.store = Store(root, self.memory)
+        self.store = Store(root, GAUGE_FILE, FORMAT, self.memory)
         return self.store
 
     def read(self, now_ms: int) -> "dict[str, int] | None":
@@ -181,3 +181,7 @@ class GaugeSource(Source):
         of_nominal = ntc["series_share"] * pin_v / (_SUPPLY_V - pin_v)
         temp_c = 1 / (1 / _KELVIN_AT_25_C + math.log(of_nominal) / ntc["beta"]) - _KELVIN_AT_0_C
         return round(temp_c * 10) if _COLDEST_C < temp_c < _HOTTEST_C else None
+
+
+def open_source(config: "dict[str, Any]", parts: "Parts") -> GaugeSource:
+    return GaugeSource(config, parts.hardware.voltmeter, parts.controller)

@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    from . import Parts
+
 # Positions are in counts of a 12-bit ADC, which keeps every product a small int.
 _FULL_SCALE = 4095
 _SAMPLES_PER_READ = 16
@@ -58,3 +60,7 @@ class KnobSource(Source):
             for name, (first, last) in ranges.items():
                 values[name] = first + ((last - first) * position + _TRAVEL // 2) // _TRAVEL
         return values
+
+
+def open_source(config: "dict[str, Any]", parts: "Parts") -> KnobSource:
+    return KnobSource(config, parts.hardware.adc)

@@ -2,6 +2,7 @@
 
 from ..packs.poller import Poller
 from ..policy import ReadingPolicy
+from ..transceiver import PackUart
 from . import Source
 
 TYPE_CHECKING = False
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from ..packs.poller import LinkPoller, PackPort
     from ..packs.reading import Reading
     from ..tracking.controller import Controller
+    from . import Parts
 
 
 class BridgeSource(Source):
@@ -77,3 +79,10 @@ class PackSource(BridgeSource):
         self, config: "dict[str, Any]", port: "PackPort", controller: "Controller"
     ) -> None:
         super().__init__(config, Poller(config["link"], port), controller)
+
+
+def open_source(config: "dict[str, Any]", parts: "Parts") -> PackSource:
+    hardware, link = parts.hardware, config["link"]
+    de = hardware.de_pin(link)
+    port = PackUart(hardware.uart(link), de, parts.is_free_time, hardware)
+    return PackSource(config, port, parts.controller)

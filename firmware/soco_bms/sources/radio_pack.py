@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
     from ..radio.adapter import Radio
     from ..tracking.controller import Controller
+    from . import Parts
 
 
 class RadioPackSource(BridgeSource):
@@ -37,3 +38,7 @@ class RadioPackSource(BridgeSource):
             )
             lines.append("  signal {} dBm, connections {}, floods {}".format(*counts))
         return lines + (super().details() if reader.connection_count else [])
+
+
+def open_source(config: "dict[str, Any]", parts: "Parts") -> RadioPackSource:
+    return RadioPackSource(config, parts.radio(), parts.controller, parts.tell)

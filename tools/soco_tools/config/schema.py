@@ -15,14 +15,19 @@ from pydantic import (
     model_validator,
 )
 
-from soco_bms import fields, packs
+from soco_bms import fields, packs, sources
 from soco_bms.messages import SERIAL_LENGTH
 
 from ..errors import suggest
 from ..names import plain_faults, plain_name
 from ._bluetooth import checked_address, checked_password
 
-SOURCE_TYPES = ("knobs", "fixed", "gauge", "auto", *dict.fromkeys((*packs.NAMES, "jk-ble")))
+# A BMS goes by its protocol.
+SOURCE_TYPES = (
+    *(name for name in sources.NAMES if name not in (sources.PACK, sources.RADIO_PACK)),
+    "auto",
+    *packs.ALL_NAMES,
+)
 
 # Not "D4", "A0" or "pin 31": what those stand for depends on the board.
 _PIN_LABEL = re.compile(r"\s*(?:(?:GPIO|GP|IO|G)[ _-]?)?([0-9]{1,2})\s*", re.IGNORECASE)

@@ -17,7 +17,7 @@ _CELL_SPAN_MV = {"nmc": (3060, 4200), "lfp": (2800, 3450)}
 
 
 def kind_of(source_type: str) -> str:
-    return "pack" if source_type in ("auto", "jk-ble", *packs.NAMES) else source_type
+    return "pack" if source_type in ("auto", *packs.ALL_NAMES) else source_type
 
 
 def protocols_at(source_type: str, address: int) -> list[str]:

@@ -11,14 +11,14 @@ def slimmed(source: str) -> str:
     """Without the imports for type checkers, and with private constants as MicroPython's const."""
     tree, lines = ast.parse(source), source.split("\n")
     for statement in tree.body:
-        replacement = "" if _is_for_type_checkers(statement) else _as_const(statement, tree)
+        replacement = "" if is_for_type_checkers(statement) else _as_const(statement, tree)
         if replacement is not None:
             first, last = statement.lineno - 1, statement.end_lineno or statement.lineno
             lines[first:last] = [replacement] + [""] * (last - first - 1)
     return "\n".join(lines)
 
 
-def _is_for_type_checkers(statement: ast.stmt) -> bool:
+def is_for_type_checkers(statement: ast.stmt) -> bool:
     match statement:
         case ast.If(test=ast.Name("TYPE_CHECKING"), orelse=[]):
             return True

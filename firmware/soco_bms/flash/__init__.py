@@ -1,0 +1,1 @@
+"""The files that a task writes, which storage.py must not."""
