@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .instruments.tap import Tap
     from .radio.adapter import Radio
     from .scheduler import Pause, Work
+    from .shapes.config import BoardConfig
     from .sources.gauge import GaugeSource
     from .sources.radio_pack import RadioPackSource
     from .tracking.feeds import Feed
@@ -31,7 +32,7 @@ _SAVE_CHECK_MS, _SAVE_WAIT_MS = 250, 15
 
 
 class App:
-    def __init__(self, config: "dict[str, Any]") -> None:
+    def __init__(self, config: "BoardConfig") -> None:
         self.config = config
         self.is_running = False
         self._hardware = hardware = Hardware(config["port"])
@@ -61,7 +62,7 @@ class App:
             self._work.append(("led", lambda pause: blink(set_led, self.emulator, pause)))
         # Starting the radio chip for its LED alone would hold back the first reply.
         self._radio_led = None
-        if self.radio_pack and config.get("has_radio_led"):
+        if self.radio_pack and "has_radio_led" in config and config["has_radio_led"]:
             from .radio.led import RadioLed
 
             self._radio_led = led = RadioLed(self.emulator, self.radio().may_call)

@@ -11,11 +11,10 @@ from .tracking.feeds import FRESH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from .app import App
     from .radio.adapter import Radio
     from .radio.reader import Reader
+    from .shapes.report import Facts, Report
     from .storage import Settings
 
 _HELP = """\
@@ -138,7 +137,7 @@ class Console:
         for name in fields.NAMES:
             print(f"  {name:<17} {fields.allowed(name)}")
 
-    def report(self) -> "dict[str, Any]":
+    def report(self) -> "Report":
         app, emulator, told = self._app, self._app.emulator, self._battery.told
         return {
             "version": __version__,
@@ -196,7 +195,7 @@ class Console:
 
         serve_repl(self._app, self._facts)
 
-    def _facts(self) -> "dict[str, Any]":
+    def _facts(self) -> "Facts":
         return {
             "micropython": sys.version,
             "machine": getattr(sys.implementation, "_machine", ""),

@@ -8,8 +8,7 @@ from .tracking.feeds import FALLBACK, FRESH, HELD, NONE, Feed, choose_feed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
+    from .shapes.config import EmulatorConfig
     from .sources import Source
 
 FRESHNESS = {
@@ -23,7 +22,7 @@ FRESHNESS = {
 class Emulator:
     """Add the main source first, and then any fallback."""
 
-    def __init__(self, config: "dict[str, Any]") -> None:
+    def __init__(self, config: "EmulatorConfig") -> None:
         self.events = EventLog()
         self.battery = Battery(config["serial"])
         self.responder = Responder(self.battery)

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    from .shapes.config import DisplayConfig, LedConfig, LinkConfig, UartConfig
+
 # Holds the longest reply of any pack. esp32 refuses a buffer that is not larger than 128 bytes.
 _RX_BUFFER_BYTES = 512
 _I2C_HZ = 100_000
@@ -90,10 +92,10 @@ class Hardware:
     def output(self, pin: int, level: int) -> machine.Pin:
         return machine.Pin(pin, machine.Pin.OUT, value=level)
 
-    def de_pin(self, config: "dict[str, Any]") -> "machine.Pin | None":
+    def de_pin(self, config: "UartConfig | LinkConfig") -> "machine.Pin | None":
         return None if config["de"] is None else self.output(config["de"], 0)
 
-    def uart(self, config: "dict[str, Any]") -> machine.UART:
+    def uart(self, config: "UartConfig | LinkConfig") -> machine.UART:
         # A transceiver's output floats while it sends. Both ports' UARTs keep a pull-up that they
         # find, but setting one afterwards would take the pin away from them.
         rx = self._pulled_up(config["rx"])
@@ -134,7 +136,7 @@ class Hardware:
         adc: machine.ADC = esp32_adc(machine.Pin(pin), atten=esp32_adc.ATTN_11DB)
         return adc
 
-    def i2c(self, config: "dict[str, Any]") -> "Any":
+    def i2c(self, config: "DisplayConfig") -> "Any":
         if not self._is_rp2:
             # esp32's own I2C can stall for seconds, and from 1.29 has no timeout under 10 ms.
             sda, scl = self._pulled_up(config["sda"]), self._pulled_up(config["scl"])
@@ -147,7 +149,7 @@ class Hardware:
             timeout=_I2C_TIMEOUT_US,
         )
 
-    def led(self, config: "dict[str, Any]") -> "Callable[[bool], None]":
+    def led(self, config: "LedConfig") -> "Callable[[bool], None]":
         if self._is_rp2 and config["pin"] == _RADIO_SELECT_PIN and _has_radio_pins():
             # A Pico's build on a Pico W, where toggling this would cut into the radio's transfers.
             return lambda is_on: None

@@ -7,9 +7,8 @@ from .tracking.feeds import FALLBACK, FRESH, FRESH_MS, HELD, NONE, Feed, choose_
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from .packs.reading import Reading
+    from .shapes.config import SourceConfig
     from .tracking.controller import Controller
 
     # All but the policy itself were released here.
@@ -59,7 +58,7 @@ def _fault_bits(reading: "Reading") -> int:
 class ReadingPolicy:
     """Turns a measurement into the bike's fields."""
 
-    def __init__(self, config: "dict[str, Any]", controller: "Controller") -> None:
+    def __init__(self, config: "SourceConfig", controller: "Controller") -> None:
         self._controller = controller
         self._charge_ma: int = config["charge_ma"]
         self._charge_after_ms: int = config["charge_after_ms"]

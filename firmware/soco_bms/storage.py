@@ -11,6 +11,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from .shapes.config import BoardConfig
+
 CONFIG_FILE = "soco_config.json"
 # A Pico's default, which only mip installs: a board that lost its own must not turn into a knob.
 MIP_CONFIG_FILE = "lib/soco_bms/pico_config.json"
@@ -34,7 +36,8 @@ def exists(path: str) -> bool:
     return True
 
 
-def load_document(path: str, known_format: int, max_bytes: int) -> "dict[str, Any]":
+def load_document(path: str, known_format: int, max_bytes: int) -> "Any":
+    """A dict, in the shape that its format number stands for."""
     with open(path, "rb") as file:
         data = file.read(max_bytes + 1)
     if len(data) > max_bytes:
@@ -60,12 +63,13 @@ def set_aside(path: str) -> str:
     return f"{path}.bad{number}"
 
 
-def load_config(root: str) -> "dict[str, Any]":
+def load_config(root: str) -> "BoardConfig":
     path = root + CONFIG_FILE
     is_pico = str(sys.platform) == "rp2"
     if is_pico and not exists(path) and exists(root + MIP_CONFIG_FILE):
         path = root + MIP_CONFIG_FILE
-    return load_document(path, CONFIG_FORMAT, _MAX_CONFIG_BYTES)
+    config: BoardConfig = load_document(path, CONFIG_FORMAT, _MAX_CONFIG_BYTES)
+    return config
 
 
 class Settings:

@@ -5,7 +5,7 @@ import os
 import subprocess
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import mpy_cross
 
@@ -18,6 +18,9 @@ from .errors import UserError
 from .outputs import replace_in_folder
 from .resources import BOOT_FILE, PACKAGE_DIR
 
+if TYPE_CHECKING:
+    from soco_bms.shapes.config import BoardConfig
+
 PACKAGE_PATH = "lib/soco_bms"
 # The owner's own text goes along, so that a later install can use it again.
 CONFIG_TEXT_FILE = "soco_config_source.txt"
@@ -26,7 +29,7 @@ MPY_VERSION = 6
 Files = dict[str, bytes]
 
 
-def board_files(config: dict[str, Any], config_text: str, is_compiled: bool = True) -> Files:
+def board_files(config: "BoardConfig", config_text: str, is_compiled: bool = True) -> Files:
     """Compiled, the firmware starts several times sooner than from its source."""
     files = {
         "boot.py": BOOT_FILE.read_bytes(),

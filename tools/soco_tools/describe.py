@@ -1,7 +1,7 @@
 """The bike's frames as named values, and in words."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypedDict
 
 from soco_bms import codes, messages
 
@@ -11,11 +11,31 @@ Values = dict[str, Any]
 Describe = Callable[[bytes], tuple[str, Values, str]]
 
 KMH_PER_COUNT_TC_MAX = 0.028
-SOCO_COLUMNS = (
-    *("voltage_v", "current_a", "soc_pct", "temp_c", "cycles", "discharge_cycles", "charging"),
-    *("faults", "speed_kmh", "speed_raw", "gear", "parked", "error_bits", "error_codes", "errors"),
-    *("range_km", "clock", "command", "serial"),
-)
+
+
+class _BikeValues(TypedDict, total=False):
+    voltage_v: int
+    current_a: float
+    soc_pct: int
+    temp_c: int
+    cycles: int
+    discharge_cycles: int
+    charging: bool
+    faults: int
+    speed_kmh: float
+    speed_raw: int
+    gear: int
+    parked: bool
+    error_bits: int
+    error_codes: str
+    errors: str
+    range_km: int
+    clock: str
+    command: str
+    serial: str
+
+
+SOCO_COLUMNS = tuple(_BikeValues.__annotations__)
 _COMMANDS = {
     messages.COMMAND_STATUS: "status",
     messages.COMMAND_INFO: "charger information",
@@ -32,7 +52,7 @@ def error_words(shown_codes: list[int]) -> str:
     return ", ".join(f"error {code} ({codes.ERROR_NAMES[code]})" for code in shown_codes)
 
 
-def _add_errors(values: Values, shown_codes: list[int]) -> str:
+def _add_errors(values: _BikeValues, shown_codes: list[int]) -> str:
     values["error_codes"] = " ".join(map(str, shown_codes))
     values["errors"] = ", ".join(codes.ERROR_NAMES[code] for code in shown_codes)
     return f", {error_words(shown_codes)}" if shown_codes else ""
@@ -49,13 +69,13 @@ class SocoDescriber:
         values, words = getattr(self, kind)(record)
         return kind, values, words
 
-    def battery_request(self, request: messages.BatteryRequest) -> tuple[Values, str]:
+    def battery_request(self, request: messages.BatteryRequest) -> tuple[_BikeValues, str]:
         command = f"{request.command:02X}"
         return {"command": command}, _COMMANDS.get(request.command, f"command {command}")
 
-    def battery_status(self, status: messages.BatteryStatus) -> tuple[Values, str]:
+    def battery_status(self, status: messages.BatteryStatus) -> tuple[_BikeValues, str]:
         voltage_v, soc_pct, temp_c, current_a, cycles, discharge_cycles, faults, state = status
-        values: Values = {
+        values: _BikeValues = {
             "voltage_v": voltage_v,
             "current_a": current_a,
             "soc_pct": soc_pct,
@@ -72,22 +92,22 @@ class SocoDescriber:
             words += f", faults {faults:02X}" + _add_errors(values, codes.fault_codes(faults))
         return values, words
 
-    def battery_info(self, info: messages.BatteryInfo) -> tuple[Values, str]:
+    def battery_info(self, info: messages.BatteryInfo) -> tuple[_BikeValues, str]:
         return {}, f"{info.value:04X}, meaning unknown"
 
-    def battery_serial(self, reply: messages.BatterySerial) -> tuple[Values, str]:
+    def battery_serial(self, reply: messages.BatterySerial) -> tuple[_BikeValues, str]:
         serial = ascii_text(reply.serial)
         return {"serial": serial}, f'"{serial}"'
 
-    def controller_request(self, request: messages.ControllerRequest) -> tuple[Values, str]:
+    def controller_request(self, request: messages.ControllerRequest) -> tuple[_BikeValues, str]:
         is_charging = bool(request.charging)
         return {"charging": is_charging}, "charging" if is_charging else "not charging"
 
-    def controller_status(self, status: messages.ControllerStatus) -> tuple[Values, str]:
+    def controller_status(self, status: messages.ControllerStatus) -> tuple[_BikeValues, str]:
         gear, current_da, speed_raw, temp_c, errors, _, parking, _ = status
         speed_kmh = round(speed_raw * self._kmh_per_count, 1)
         is_parked = parking == messages.CONTROLLER_PARKED
-        values = {
+        values: _BikeValues = {
             # The controller counts what it draws; everywhere else charging is positive.
             "current_a": -current_da / 10,
             "temp_c": temp_c,
@@ -102,12 +122,12 @@ class SocoDescriber:
             f", error bits {errors:02X}" if errors else ""
         )
 
-    def dashboard_request(self, shown: messages.DashboardRequest) -> tuple[Values, str]:
+    def dashboard_request(self, shown: messages.DashboardRequest) -> tuple[_BikeValues, str]:
         soc_pct, _, speed_kmh, _, hour, minute, errors, state, gear, speed_raw, _, range_km = shown
         clock = f"{hour:02d}:{minute:02d}"
         is_parked = bool(state & messages.DASHBOARD_PARKED)
         is_charging = bool(state & messages.DASHBOARD_CHARGING)
-        values = {
+        values: _BikeValues = {
             "soc_pct": soc_pct,
             "charging": is_charging,
             "speed_kmh": speed_kmh,
@@ -123,5 +143,5 @@ class SocoDescriber:
             words += _add_errors(values, codes.error_codes(errors))
         return values, words
 
-    def dashboard_reply(self, _reply: messages.DashboardReply) -> tuple[Values, str]:
+    def dashboard_reply(self, _reply: messages.DashboardReply) -> tuple[_BikeValues, str]:
         return {}, "acknowledged"

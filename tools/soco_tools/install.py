@@ -7,9 +7,9 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from soco_bms import __version__
+from soco_bms import __version__, sources
 from soco_bms.storage import CONFIG_FILE
 
 from . import bootfile
@@ -22,6 +22,9 @@ from .config.review import review
 from .errors import UserError
 from .micropython import check_version
 from .remote import NoAnswerError, Remote, find_port
+
+if TYPE_CHECKING:
+    from soco_bms.shapes.config import BoardConfig
 
 _STAGING = "soco_staging"
 _PROBE_S = 25
@@ -147,7 +150,7 @@ def _pico_profile(facts: dict[str, Any]) -> str:
     return "pico" + "2" * is_rp2350 + "-w" * bool(facts.get("has_bluetooth"))
 
 
-def _check_radio(resolved: dict[str, Any], facts: dict[str, Any]) -> str | None:
+def _check_radio(resolved: "BoardConfig", facts: dict[str, Any]) -> str | None:
     """Refuses a build that needs a radio which is not there. Returns a note on an unused one."""
     is_pico, board = facts["port"] == "rp2", resolved["board"]
     if facts.get("has_bluetooth"):
@@ -161,7 +164,7 @@ def _check_radio(resolved: dict[str, Any], facts: dict[str, Any]) -> str | None:
             f"--board {board} does not fit this board, a {facts['machine']} with no Bluetooth: "
             f"flash the W's own image from micropython.org, or use --board {_pico_profile(facts)}"
         )
-    elif "bluetooth" in resolved["source"].get("link", ()):
+    elif sources.RADIO_PACK in sources.names_in(resolved["source"]):
         raise UserError(
             "this board's MicroPython has no bluetooth module: flash one from micropython.org"
         )

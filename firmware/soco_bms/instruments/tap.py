@@ -13,9 +13,10 @@ from ..tracking.backlog import Backlog
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any, Protocol
+    from typing import Protocol
 
     from ..emulator import Emulator
+    from ..shapes.report import Facts
 
     class Watched(Protocol):
         emulator: Emulator
@@ -56,7 +57,7 @@ class Tap:
 
 def serve(
     app: "Watched",
-    facts: "Callable[[], dict[str, Any]]",
+    facts: "Callable[[], Facts]",
     read_key: "Callable[[int], str | None]",
     write_line: "Callable[[str], object]",
 ) -> None:
@@ -91,7 +92,7 @@ def serve(
     write_line(FAREWELL)
 
 
-def serve_repl(app: "Watched", facts: "Callable[[], dict[str, Any]]") -> None:
+def serve_repl(app: "Watched", facts: "Callable[[], Facts]") -> None:
     micropython, select = __import__("micropython"), __import__("select")
     waiting = select.poll()
     waiting.register(sys.stdin, select.POLLIN)

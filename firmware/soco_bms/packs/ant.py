@@ -5,8 +5,7 @@ from .protocol import ACKNOWLEDGEMENT, REQUEST, UNKNOWN, PackProtocol, Request, 
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
+    from ..shapes.values import PackValues
     from .protocol import Decoded, RadioDialect
 
 _OLD_START, _OLD_BYTES = b"\xaa\x55\xaa\xff", 140
@@ -131,7 +130,7 @@ def _first_block_size(head: bytes) -> int:
 
 def _shared_values(
     current_da: int, capacities: "tuple[int, ...]", charge_code: int, discharge_code: int
-) -> "dict[str, Any]":
+) -> "PackValues":
     capacity_uah, remaining_uah, cycled_mah = capacities
     capacity_mah = capacity_uah // 1000
     return {
@@ -149,7 +148,7 @@ def _shared_values(
     }
 
 
-def _old_values(frame: bytes) -> "dict[str, Any]":
+def _old_values(frame: bytes) -> "PackValues":
     values = _shared_values(
         unpack(">i", frame, 70)[0], unpack(">3I", frame, 75), frame[103], frame[104]
     )
@@ -164,7 +163,7 @@ def _old_values(frame: bytes) -> "dict[str, Any]":
     return values
 
 
-def _new_values(frame: bytes) -> "dict[str, Any]":
+def _new_values(frame: bytes) -> "PackValues":
     probe_count, cell_count = frame[8], frame[9]
     temps_at = 34 + 2 * cell_count
     rest_at = temps_at + 2 * probe_count

@@ -5,8 +5,7 @@ from .protocol import ACKNOWLEDGEMENT, REQUEST, PackProtocol, Request, set_bits,
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
+    from ..shapes.values import PackValues
     from .protocol import Decoded, RadioDialect
 
 START = 0xA5
@@ -95,7 +94,7 @@ class Protocol(PackProtocol):
         return _KINDS[command - FIRST_COMMAND], values
 
 
-def _values(command: int, data: bytes, index: int) -> "dict[str, Any]":
+def _values(command: int, data: bytes, index: int) -> "PackValues":
     """`index` is the frame's place in a list, from 0."""
     if command == 0x90:
         voltage, _, current, soc = unpack(">4H", data)
@@ -105,8 +104,13 @@ def _values(command: int, data: bytes, index: int) -> "dict[str, Any]":
             "soc_permille": soc,
         }
     if command == 0x91:
-        names = ("cell_max_mv", "cell_max_number", "cell_min_mv", "cell_min_number")
-        return dict(zip(names, unpack(">HBHB", data)))
+        high_mv, high_number, low_mv, low_number = unpack(">HBHB", data)
+        return {
+            "cell_max_mv": high_mv,
+            "cell_max_number": high_number,
+            "cell_min_mv": low_mv,
+            "cell_min_number": low_number,
+        }
     if command == 0x92:
         return {"temp_max_dc": _dc(data[0]), "temp_min_dc": _dc(data[2])}
     if command == 0x93:

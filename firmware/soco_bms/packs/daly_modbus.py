@@ -8,8 +8,7 @@ from .protocol import ACKNOWLEDGEMENT, REQUEST, UNKNOWN, Request
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
+    from ..shapes.values import NumberKey, PackValues
     from .protocol import Decoded, RadioDialect
 
 _OLD_UNIT = 0xD2
@@ -19,18 +18,15 @@ _PROBE_SLOTS = 8
 # The cells fill the registers below the probes.
 _OLD_PROBES, _NEW_PROBES = 0x20, 0x30
 # Name, register at D2, register at 81, offset, factor.
-_FIELDS = (
+_FIELDS: "tuple[tuple[NumberKey, int, int, int, int], ...]" = (
     ("voltage_mv", 0x28, 0x38, 0, 100),
     # The opposite of the A5 protocol's sign.
     ("current_ma", 0x29, 0x39, 30000, 100),
     ("soc_permille", 0x2A, 0x3A, 0, 1),
     ("cell_count", 0x31, 0x3C, 0, 1),
     ("probe_count", 0x32, 0x3D, 0, 1),
-    ("state", 0x2F, 0x48, 0, 1),
     ("remaining_mah", 0x30, 0x4B, 0, 100),
     ("cycles", 0x33, 0x4C, 0, 1),
-    ("charge_mosfet", 0x35, 0x52, 0, 1),
-    ("discharge_mosfet", 0x36, 0x53, 0, 1),
     ("mosfet_temp_dc", 0x42, 0x5A, 40, 10),
     ("board_temp_dc", 0x43, 0x5B, 40, 10),
 )
@@ -75,7 +71,7 @@ class Protocol(ModbusProtocol):
         is_old = unit == _OLD_UNIT
         if first is None:
             first = _usual_first(is_old, len(data) // 2)
-        values = {} if first is None else _values(is_old, first, words(data))
+        values: PackValues = {} if first is None else _values(is_old, first, words(data))
         if "voltage_mv" in values or "temps_dc" in values:
             return "status", values
         return "cells" if "cells_mv" in values else "state" if values else UNKNOWN, values
@@ -93,22 +89,23 @@ def _known(word: "tuple[int, ...]") -> "tuple[int, ...]":
     return tuple([0 if bits == 0xFFFF else bits for bits in word])
 
 
-def _values(is_old: bool, first: int, word: "tuple[int, ...]") -> "dict[str, Any]":
+def _values(is_old: bool, first: int, word: "tuple[int, ...]") -> "PackValues":
     """Whichever fields lie among these registers, since every reader asks for other spans."""
 
     def span(start: int, count: int) -> "tuple[int, ...]":
         return word[start - first : start - first + count] if start >= first else ()
 
-    values: dict[str, Any] = {}
+    values: PackValues = {}
     for name, old_at, new_at, offset, factor in _FIELDS:
         index = (old_at if is_old else new_at) - first
         if 0 <= index < len(word):
             values[name] = (word[index] - offset) * factor
-    for name in ("charge_mosfet", "discharge_mosfet"):
-        if name in values:
-            values[name] = bool(values[name])
-    if "state" in values:
-        values["state"] = state_name(values["state"])
+    for state in span(0x2F if is_old else 0x48, 1):
+        values["state"] = state_name(state)
+    for is_on in span(0x35 if is_old else 0x52, 1):
+        values["charge_mosfet"] = bool(is_on)
+    for is_on in span(0x36 if is_old else 0x53, 1):
+        values["discharge_mosfet"] = bool(is_on)
     probes_at = _OLD_PROBES if is_old else _NEW_PROBES
     cells, probes = span(0, probes_at), span(probes_at, _PROBE_SLOTS)
     if cells:

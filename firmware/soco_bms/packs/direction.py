@@ -2,8 +2,7 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Mapping
-    from typing import Any
+    from ..shapes.values import PackValues
 
 # Above a sensor's offset, and above what a parked bike draws.
 _CLEAR_MA = 2000
@@ -39,7 +38,7 @@ class Direction:
         # Some units have their state backwards too, and then a parked bike seems to charge.
         return self._stated_sign >= 0 and (not self.is_corrected or self._current_sign != 0)
 
-    def note(self, values: "Mapping[str, Any]") -> None:
+    def note(self, values: "PackValues") -> None:
         if "state" in values:
             self._stated_sign, self._is_state_new = _SIGNS.get(values["state"], 0), True
         if "current_ma" in values:

@@ -5,8 +5,7 @@ from .protocol import REQUEST, UNKNOWN, PackProtocol, Request, byte_alarms, unpa
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
+    from ..shapes.values import NumberKey, PackValues
     from .protocol import Decoded
 
 STARTS = b"\x7e\x7c"
@@ -17,7 +16,7 @@ TEMP_OFFSET_C = 50
 WIDE_GROUPS = range(0x0B, 0x11)
 
 _LAST_NEEDED_GROUP = 0x09
-_LIMITS = {0x06: "cell_high_limit_mv", 0x09: "cell_low_limit_mv"}
+_LIMITS: "dict[int, NumberKey]" = {0x06: "cell_high_limit_mv", 0x09: "cell_low_limit_mv"}
 # By status byte. Only byte 3 is known from EG4's own software; the others are Basen's.
 _ALARMS = (
     ",,,cell low,sense wire,charge MOSFET open,discharge MOSFET open,voltage sensor",
@@ -75,7 +74,9 @@ class Protocol(PackProtocol):
         if command in (VERSION, 0x42):
             return "text", {"text": payload}
         if command in _LIMITS:
-            return "limit", {_LIMITS[command]: unpack(">I", payload)[0]}
+            values: PackValues = {}
+            values[_LIMITS[command]] = unpack(">I", payload)[0]
+            return "limit", values
         return UNKNOWN, {}
 
 
@@ -90,7 +91,7 @@ def _groups(payload: bytes) -> "dict[int, bytes]":
     return groups
 
 
-def _live_values(groups: "dict[int, bytes]") -> "dict[str, Any]":
+def _live_values(groups: "dict[int, bytes]") -> "PackValues":
     def number(group: int) -> int:
         return unpack(">H", groups.get(group, b""))[0]
 

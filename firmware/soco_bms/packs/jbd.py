@@ -18,8 +18,7 @@ from .protocol import (
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
+    from ..shapes.values import PackValues
     from .protocol import Decoded, RadioDialect
 
 _READ, _WRITE = 0xA5, 0x5A
@@ -112,7 +111,7 @@ def _early_command(data: bytes, asked: "int | None") -> int:
     return _CELLS if are_cells else asked or 0
 
 
-def _basic_values(data: bytes) -> "dict[str, Any]":
+def _basic_values(data: bytes) -> "PackValues":
     voltage, current, remaining, capacity, cycles, _, low, high, alarm_bits = unpack(">Hh7H", data)
     soc_pct, mosfets, cell_count, probe_count = unpack("4B", data, 19)
     probes_dk = unpack(">" + "H" * probe_count, data, _PROBES_AT)

@@ -13,8 +13,7 @@ from .protocol import (
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
+    from ..shapes.values import PackValues
     from .protocol import Decoded, RadioDialect
 
 _REPLY_START, _REPLY_BYTES = b"\x55\xaa\xeb\x90", 300
@@ -156,7 +155,7 @@ def _fit(frame: bytes, slots: int) -> "tuple[int, list[int]]":
     return _NO_FIT, []
 
 
-def _values(frame: bytes, slots: int, cells_mv: "list[int]") -> "dict[str, Any]":
+def _values(frame: bytes, slots: int, cells_mv: "list[int]") -> "PackValues":
     shift = _shift(slots)
     voltage_mv, _, current_ma, first_dc, second_dc = unpack("<IIihh", frame, 118 + shift)
     soc_pct, remaining_mah, capacity_mah, cycles = unpack("<BiII", frame, 141 + shift)

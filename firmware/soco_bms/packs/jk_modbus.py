@@ -5,8 +5,7 @@ from .protocol import UNKNOWN, Request, alarm_names, set_bits, unpack
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
+    from ..shapes.values import NumberKey, PackValues
     from .protocol import Decoded
 
 _BASE = 0x1200
@@ -19,7 +18,7 @@ _DUMP_LIVE_DATA = 0x02
 _MOST_MV = 32 * 5000
 
 # Name, offset, struct code, factor.
-_FIELDS = (
+_FIELDS: "tuple[tuple[NumberKey, int, str, int], ...]" = (
     ("mosfet_temp_dc", 0x8A, "h", 1),
     ("voltage_mv", 0x90, "I", 1),
     ("current_ma", 0x98, "i", 1),
@@ -96,7 +95,7 @@ class Protocol(ModbusProtocol):
         return "status" if values else UNKNOWN, values
 
 
-def _values(data: bytes, start: int, order: str) -> "dict[str, Any]":
+def _values(data: bytes, start: int, order: str) -> "PackValues":
     """Whichever fields lie wholly within `data`, which begins at offset `start`."""
 
     def field(offset: int, codes: str) -> "tuple[int, ...]":
@@ -113,7 +112,7 @@ def _values(data: bytes, start: int, order: str) -> "dict[str, Any]":
         pair = enumerate(field(offset, "hh"), number)
         return [temp_dc if present >> bit & 1 else None for bit, temp_dc in pair]
 
-    values: dict[str, Any] = {}
+    values: PackValues = {}
     for name, offset, code, factor in _FIELDS:
         for number in field(offset, code):
             values[name] = number * factor

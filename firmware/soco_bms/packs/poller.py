@@ -8,8 +8,9 @@ from .reading import implausibility
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any, Protocol
+    from typing import Protocol
 
+    from ..shapes.config import LinkConfig
     from .reading import Reading
 
     class Port(Protocol):
@@ -84,7 +85,7 @@ class LinkPoller:
 class Poller(LinkPoller):
     """On a serial port. The first plausible reading ends the search."""
 
-    def __init__(self, config: "dict[str, Any]", port: "PackPort") -> None:
+    def __init__(self, config: "LinkConfig", port: "PackPort") -> None:
         self._config = config
         self._set_baud_rate = port.set_baud_rate
         # All now, because a task must not import.

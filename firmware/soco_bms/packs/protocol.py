@@ -7,9 +7,9 @@ from ..frames import FRAME, Piece, add_skipped
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from ..shapes.values import PackValues
 
-    Decoded = tuple[str, dict[str, Any]]
+    Decoded = tuple[str, PackValues]
     # A round of requests, and the ways in which the reply to its first may begin.
     RadioDialect = tuple[list["Request"], tuple[bytes, ...]]
 

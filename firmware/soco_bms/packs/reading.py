@@ -4,7 +4,9 @@ from collections import namedtuple
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Sequence
+
+    from ..shapes.values import PackValues
 
 # `dc` is tenths of a degree Celsius, and `temp_dc` the hottest cell probe. Current is positive
 # while charging. What a source does not know is None, or an empty tuple.
@@ -25,7 +27,7 @@ _MOST_MA = 1_500_000
 
 class PackState:
     def __init__(self) -> None:
-        self._by_kind: dict[str, dict[str, Any]] = {}
+        self._by_kind: dict[str, PackValues] = {}
 
     def has(self, kind: str) -> bool:
         return kind in self._by_kind
@@ -36,21 +38,18 @@ class PackState:
         if alarms:
             self._by_kind[kind] = {"alarms": alarms}
 
-    def add(self, kind: str, values: "dict[str, Any]") -> None:
+    def add(self, kind: str, values: "PackValues") -> None:
         """Lists that come in parts are put together by position, whatever order they come in."""
-        for name, first_name in (("cells_mv", "first_cell"), ("temps_dc", "first_probe")):
-            if first_name in values:
-                whole, part = self._by_kind.get(kind, {}).get(name, []), values[name]
-                start = values[first_name] - 1
-                if 0 <= start < _MAX_CELLS:
-                    whole += [None] * (start + len(part) - len(whole))
-                    whole[start : start + len(part)] = part
-                values = dict(values)
-                values[name] = whole
+        if "first_cell" in values:
+            values, cells_mv = values.copy(), self._by_kind.get(kind, {}).get("cells_mv", ())
+            values["cells_mv"] = _joined(cells_mv, values["cells_mv"], values["first_cell"])
+        if "first_probe" in values:
+            values, temps_dc = values.copy(), self._by_kind.get(kind, {}).get("temps_dc", ())
+            values["temps_dc"] = _joined(temps_dc, values["temps_dc"], values["first_probe"])
         self._by_kind[kind] = values
 
     def reading(self, is_current_inverted: bool = False) -> "Reading | None":
-        values: dict[str, Any] = {}
+        values: PackValues = {}
         for part in self._by_kind.values():
             values.update(part)
         if (
@@ -60,11 +59,11 @@ class PackState:
         ):
             return None
         # Slots past the count hold zeros, or what looks like a real value.
-        cells_mv = values.get("cells_mv", [])[: values.get("cell_count")]
+        cells_mv = list(values.get("cells_mv", ()))[: values.get("cell_count")]
         while "cell_count" not in values and cells_mv and cells_mv[-1] in (None, 0, 0xFFFF):
             cells_mv.pop()
-        probes_dc = values.get("temps_dc", [])[: values.get("probe_count")]
-        temps_dc = real_temps(probes_dc + values.get("more_temps_dc", []))
+        probes_dc = list(values.get("temps_dc", ()))[: values.get("probe_count")]
+        temps_dc = real_temps(probes_dc + list(values.get("more_temps_dc", ())))
         known_dc = temps_dc + real_temps([values.get("temp_max_dc")])
         return Reading(
             values["voltage_mv"],
@@ -72,15 +71,25 @@ class PackState:
             values["soc_permille"],
             max(known_dc) if known_dc else None,
             temps_dc,
-            values.get("cycles"),
+            values["cycles"] if "cycles" in values else None,
             tuple(cells_mv),
-            values.get("charge_mosfet"),
-            values.get("discharge_mosfet"),
+            values["charge_mosfet"] if "charge_mosfet" in values else None,
+            values["discharge_mosfet"] if "discharge_mosfet" in values else None,
             tuple(values.get("alarms", ())),
         )
 
 
-def real_temps(temps_dc: "list[int | None]") -> "tuple[int, ...]":
+def _joined(
+    earlier: "Sequence[int | None]", part: "Sequence[int | None]", first_number: int
+) -> "list[int | None]":
+    whole, start = list(earlier), first_number - 1
+    if 0 <= start < _MAX_CELLS:
+        whole += [None] * (start + len(part) - len(whole))
+        whole[start : start + len(part)] = part
+    return whole
+
+
+def real_temps(temps_dc: "Sequence[int | None]") -> "tuple[int, ...]":
     return tuple(dc for dc in temps_dc if dc is not None and _COLDEST_DC <= dc <= _HOTTEST_DC)
 
 

@@ -13,9 +13,9 @@ from .probe import Probe, dialects_of
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator
-    from typing import Any
 
     from ..packs.reading import Reading
+    from ..shapes.config import LinkConfig
     from .adapter import Radio
     from .probe import Dialect
 
@@ -39,7 +39,7 @@ class Reader(LinkPoller):
     blocked_ms = LOOK_MS
 
     def __init__(
-        self, config: "dict[str, Any]", radio: "Radio", tell: "Callable[[str], None]"
+        self, config: "LinkConfig", radio: "Radio", tell: "Callable[[str], None]"
     ) -> None:
         self.connection = Connection(radio, config["bluetooth"])
         self.cause: str | None = None

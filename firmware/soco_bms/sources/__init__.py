@@ -3,18 +3,18 @@
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
 
     from ..flash.store import Store
     from ..hardware import Hardware
     from ..radio.adapter import Radio
+    from ..shapes.config import SourceConfig
     from ..tracking.controller import Controller
 
 # Each is a module here that has a function `open_source`. `build` takes along what that imports.
 NAMES = KNOBS, FIXED, GAUGE, PACK, RADIO_PACK = ("knobs", "fixed", "gauge", "pack", "radio_pack")
 
 
-def names_in(config: "dict[str, Any]") -> "list[str]":
+def names_in(config: "SourceConfig") -> "list[str]":
     """The main source's, and then any fallback's."""
     is_by_radio = "link" in config and "bluetooth" in config["link"]
     return [RADIO_PACK if kind == PACK and is_by_radio else kind for kind in config["kinds"]]
@@ -48,7 +48,7 @@ class Source:
     period_ms = 250
     alarms: "tuple[str, ...]" = ()
 
-    def __init__(self, config: "dict[str, Any]") -> None:
+    def __init__(self, config: "SourceConfig") -> None:
         self._configured: dict[str, int] = config["values"]
         self._fixed: dict[str, int] = dict(config["defaults"])
         self._fixed.update(self._configured)
@@ -82,7 +82,7 @@ class Source:
         return whole
 
 
-def open_named(name: str, config: "dict[str, Any]", parts: Parts) -> Source:
+def open_named(name: str, config: "SourceConfig", parts: Parts) -> Source:
     module = __import__(module_name(name), None, None, ["open_source"])
     source: Source = module.open_source(config, parts)
     return source

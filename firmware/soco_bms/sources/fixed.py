@@ -4,10 +4,9 @@ from . import Source
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
+    from ..shapes.config import SourceConfig
     from . import Parts
 
 
-def open_source(config: "dict[str, Any]", parts: "Parts") -> Source:
+def open_source(config: "SourceConfig", parts: "Parts") -> Source:
     return Source(config)

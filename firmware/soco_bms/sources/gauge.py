@@ -14,9 +14,9 @@ from . import Source
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
-    from typing import Any
 
     from ..hardware import Voltmeter
+    from ..shapes.config import SourceConfig
     from ..tracking.controller import Controller
     from . import Parts
 
@@ -35,7 +35,7 @@ class GaugeSource(Source):
 
     def __init__(
         self,
-        config: "dict[str, Any]",
+        config: "SourceConfig",
         open_voltmeter: "Callable[[int], Voltmeter]",
         controller: "Controller",
     ) -> None:
@@ -45,7 +45,8 @@ class GaugeSource(Source):
         self._ntc = open_voltmeter(gauge["ntc"]["pin"]) if gauge["ntc"] else None
         self._controller = controller
         self._policy = ReadingPolicy(config, controller)
-        pack = gauge["cells"], gauge["capacity_mah"], gauge["rest_curve_mv"], gauge.get("empty_mv")
+        empty_mv = gauge["empty_mv"] if "empty_mv" in gauge else None
+        pack = gauge["cells"], gauge["capacity_mah"], gauge["rest_curve_mv"], empty_mv
         self.memory = Memory(lambda: Estimator(*pack))
         self.store: Store | None = None
         self.gain = 1.0
@@ -174,14 +175,13 @@ class GaugeSource(Source):
 
     def _temp_dc(self) -> "int | None":
         """The NTC goes from the pin to ground, and a resistor from the pin to 3.3 V."""
-        pin_v = self._ntc.read() if self._ntc else None
-        if pin_v is None:
+        ntc, pin_v = self._gauge["ntc"], self._ntc.read() if self._ntc else None
+        if ntc is None or pin_v is None:
             return None
-        ntc = self._gauge["ntc"]
         of_nominal = ntc["series_share"] * pin_v / (_SUPPLY_V - pin_v)
         temp_c = 1 / (1 / _KELVIN_AT_25_C + math.log(of_nominal) / ntc["beta"]) - _KELVIN_AT_0_C
         return round(temp_c * 10) if _COLDEST_C < temp_c < _HOTTEST_C else None
 
 
-def open_source(config: "dict[str, Any]", parts: "Parts") -> GaugeSource:
+def open_source(config: "SourceConfig", parts: "Parts") -> GaugeSource:
     return GaugeSource(config, parts.hardware.voltmeter, parts.controller)

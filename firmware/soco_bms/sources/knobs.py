@@ -7,8 +7,8 @@ from . import Source
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
 
+    from ..shapes.config import SourceConfig
     from . import Parts
 
 # Positions are in counts of a 12-bit ADC, which keeps every product a small int.
@@ -44,7 +44,7 @@ class KnobSource(Source):
     period_ms = 100
 
     def __init__(
-        self, config: "dict[str, Any]", open_adc: "Callable[[int], Callable[[], int]]"
+        self, config: "SourceConfig", open_adc: "Callable[[int], Callable[[], int]]"
     ) -> None:
         super().__init__(config)
         knobs = config["knobs"]
@@ -62,5 +62,5 @@ class KnobSource(Source):
         return values
 
 
-def open_source(config: "dict[str, Any]", parts: "Parts") -> KnobSource:
+def open_source(config: "SourceConfig", parts: "Parts") -> KnobSource:
     return KnobSource(config, parts.hardware.adc)

@@ -7,10 +7,9 @@ from . import Source
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from ..packs.poller import LinkPoller, PackPort
     from ..packs.reading import Reading
+    from ..shapes.config import SourceConfig
     from ..tracking.controller import Controller
     from . import Parts
 
@@ -19,7 +18,7 @@ class BridgeSource(Source):
     _silence_advice = "wake it"
 
     def __init__(
-        self, config: "dict[str, Any]", poller: "LinkPoller", controller: "Controller"
+        self, config: "SourceConfig", poller: "LinkPoller", controller: "Controller"
     ) -> None:
         super().__init__(config)
         self._poller = poller
@@ -75,13 +74,11 @@ class BridgeSource(Source):
 class PackSource(BridgeSource):
     _silence_advice = "check its wires, address and baud rate, and wake it"
 
-    def __init__(
-        self, config: "dict[str, Any]", port: "PackPort", controller: "Controller"
-    ) -> None:
+    def __init__(self, config: "SourceConfig", port: "PackPort", controller: "Controller") -> None:
         super().__init__(config, Poller(config["link"], port), controller)
 
 
-def open_source(config: "dict[str, Any]", parts: "Parts") -> PackSource:
+def open_source(config: "SourceConfig", parts: "Parts") -> PackSource:
     hardware, link = parts.hardware, config["link"]
     de = hardware.de_pin(link)
     port = PackUart(hardware.uart(link), de, parts.is_free_time, hardware)

@@ -6,9 +6,9 @@ from .pack import BridgeSource
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
 
     from ..radio.adapter import Radio
+    from ..shapes.config import SourceConfig
     from ..tracking.controller import Controller
     from . import Parts
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 class RadioPackSource(BridgeSource):
     def __init__(
         self,
-        config: "dict[str, Any]",
+        config: "SourceConfig",
         radio: "Radio",
         controller: "Controller",
         tell: "Callable[[str], None]",
@@ -40,5 +40,5 @@ class RadioPackSource(BridgeSource):
         return lines + (super().details() if reader.connection_count else [])
 
 
-def open_source(config: "dict[str, Any]", parts: "Parts") -> RadioPackSource:
+def open_source(config: "SourceConfig", parts: "Parts") -> RadioPackSource:
     return RadioPackSource(config, parts.radio(), parts.controller, parts.tell)

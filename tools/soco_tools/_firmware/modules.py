@@ -5,15 +5,18 @@ from collections.abc import Iterator
 from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from soco_bms import packs, sources
 
 from ..resources import PACKAGE_DIR
 from .slim import is_for_type_checkers
 
+if TYPE_CHECKING:
+    from soco_bms.shapes.config import BoardConfig
 
-def needed_files(config: dict[str, Any]) -> list[Path]:
+
+def needed_files(config: "BoardConfig") -> list[Path]:
     """Leaving out the other sources' modules halves the time of an install."""
     source = config["source"]
     wanted = [f"soco_bms.{path.stem}" for path in PACKAGE_DIR.glob("*.py")]

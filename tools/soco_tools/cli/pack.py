@@ -83,15 +83,11 @@ def read(
     """Show a pack's state and cells. Never changes a setting."""
     from soco_bms.packs.poller import Poller
 
+    from ..config.sources import link_config
     from ..pack.read import format_reading, readings
 
     names = _protocols_at(protocol, address)
-    link = {
-        "protocols": names,
-        "address": address,
-        "baud_rate": baud,
-        "is_current_inverted": invert_current,
-    }
+    link = link_config(names, address, baud, invert_current)
     with (
         PackAdapter(port, baud or packs.load(names[0]).baud_rate) as opened,
         suppress(KeyboardInterrupt),

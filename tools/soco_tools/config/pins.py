@@ -1,11 +1,14 @@
 """Hands out a board's pins, and refuses clashes and pins that cannot do the job."""
 
 from collections.abc import Collection
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from ..errors import UserError
 from .chips import CHIPS
 from .schema import Display, Led, Profile, Table, Uart
+
+if TYPE_CHECKING:
+    from soco_bms.shapes.config import DisplayConfig, LedConfig, UartConfig
 
 _Table = TypeVar("_Table", bound=Table)
 
@@ -42,7 +45,7 @@ class PinPlan:
             pin = next(free, None)
         return self.claim(key, pin, self.chip.adc, "an analog input")
 
-    def uart(self, name: str, table: Uart) -> dict[str, Any]:
+    def uart(self, name: str, table: Uart) -> "UartConfig":
         chip, number = self.chip, table.uart
         if number is None or number not in chip.uart_tx:
             raise UserError(f"{name}.uart must be {' or '.join(map(str, chip.uart_tx))} here")
@@ -57,7 +60,7 @@ class PinPlan:
             de = self.claim(f"{name}.de", table.de, chip.outputs, "an output")
         return {"uart": number, "tx": tx, "rx": rx, "de": de}
 
-    def display(self, table: Display) -> dict[str, Any] | None:
+    def display(self, table: Display) -> "DisplayConfig | None":
         if not table.enabled:
             return None
         sda = self.claim("display.sda", table.sda, self.chip.sda_pins(), "I2C's SDA")
@@ -68,7 +71,7 @@ class PinPlan:
         addresses = [table.address] if table.address else [0x27, 0x3F]
         return {"i2c": self.chip.i2c_number(sda), "sda": sda, "scl": scl, "addresses": addresses}
 
-    def led(self, table: Led) -> dict[str, Any] | None:
+    def led(self, table: Led) -> "LedConfig | None":
         if not table.enabled or table.pin is None:
             return None
         pin = self.claim("led.pin", table.pin, self.chip.outputs, "an output")

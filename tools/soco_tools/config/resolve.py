@@ -1,8 +1,8 @@
 """Fills in every default, so that the firmware has none of its own to drift apart."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
-from soco_bms import fields
+from soco_bms import fields, sources
 from soco_bms.messages import SERIAL_LENGTH
 from soco_bms.storage import CONFIG_FORMAT
 
@@ -16,30 +16,34 @@ from .schema import Config
 from .sources import DEFAULT_SOC_PCT, add_pins, kind_of, source_config
 from .unused import unused_notes, used_values
 
+if TYPE_CHECKING:
+    from soco_bms.shapes.config import BoardConfig, EmulatorConfig
 
-def emulator_config(config: Config) -> dict[str, Any]:
+
+def emulator_config(config: Config) -> "EmulatorConfig":
     """The part that needs no board."""
     return {"serial": config.pack.serial.ljust(SERIAL_LENGTH), "source": source_config(config)}
 
 
-def board_config(board: str, config: Config) -> dict[str, Any]:
+def board_config(board: str, config: Config) -> "BoardConfig":
     profile = load_profile(board)
     plan = PinPlan(profile)
     bus = overlay(profile.bus, config.bus)
     led = overlay(profile.led, config.led)
-    resolved: dict[str, Any] = emulator_config(config) | {
+    resolved: BoardConfig = {
+        **emulator_config(config),
         "format": CONFIG_FORMAT,
         "board": plain_name(board, board_names()),
         "port": plan.chip.port,
         "hold_high": profile.hold_high,
-        "bus": plan.uart("bus", bus) | {"min_delay_us": round(bus.min_delay_ms * 1000)},
+        "bus": {**plan.uart("bus", bus), "min_delay_us": round(bus.min_delay_ms * 1000)},
         "display": plan.display(overlay(profile.display, config.display)),
         "led": plan.led(led),
         "has_radio": profile.has_radio,
         "has_radio_led": profile.has_radio_led and led.enabled and led.pin is None,
         "watchdog": config.watchdog.enabled,
     }
-    if "bluetooth" in resolved["source"].get("link", ()) and not profile.has_radio:
+    if sources.RADIO_PACK in sources.names_in(resolved["source"]) and not profile.has_radio:
         fitting = ", ".join(name for name in board_names() if load_profile(name).has_radio)
         raise UserError(
             f"link.bluetooth: the board {resolved['board']} has no radio; these have: {fitting}"

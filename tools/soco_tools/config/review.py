@@ -1,7 +1,7 @@
 """What `build` and `install` say: what the board will do, and what may not be meant."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 from soco_bms import fields, packs
 
@@ -9,7 +9,9 @@ from .load import load_profile
 from .resolve import board_config, cautions
 from .schema import Config
 
-_Resolved = dict[str, Any]
+if TYPE_CHECKING:
+    from soco_bms.shapes.config import BoardConfig
+
 
 # From esptool's "Boot Mode Selection". High at reset, this pin selects 1.8 V for the flash.
 _FLASH_VOLTAGE_PINS = {"esp32": 12, "esp32s3": 45}
@@ -37,38 +39,38 @@ def review(board: str, config: Config) -> list[str]:
     return [_summary(config, resolved), *(f"Note: {note}" for note in notes)]
 
 
-def _pin_name(resolved: _Resolved, pin: int) -> str:
+def _pin_name(resolved: "BoardConfig", pin: int) -> str:
     return f"GP{pin}" if resolved["port"] == "rp2" else f"GPIO{pin}"
 
 
-def _summary(config: Config, resolved: _Resolved) -> str:
+def _summary(config: Config, resolved: "BoardConfig") -> str:
     describers = {"pack": _bms, "gauge": _gauge, "knobs": _knobs, "fixed": _fixed}
     parts = [describers[kind](config, resolved) for kind in resolved["source"]["kinds"]]
     return "Source: " + "; fallback: ".join(parts)
 
 
-def _bms(config: Config, resolved: _Resolved) -> str:
+def _bms(config: Config, resolved: "BoardConfig") -> str:
     link, name = resolved["source"]["link"], config.source.type
     parts = [f"{name} BMS"]
     if name == "auto":
         is_any = len(link["protocols"]) == len(packs.NAMES)
         parts = ["auto", "any known BMS" if is_any else " or ".join(link["protocols"])]
-    if address := link.get("bluetooth"):
+    if "bluetooth" in link:
         parts = ["auto", "any JK, ANT, JBD or Daly"] if name == "auto" else parts
-        parts.append(f"over Bluetooth at {address}")
+        parts.append(f"over Bluetooth at {link['bluetooth']}")
     if link["address"] != 1:
         parts.append(f"address {link['address']}")
     if link["baud_rate"]:
         parts.append(f"{link['baud_rate']} baud")
     if link["is_current_inverted"]:
         parts.append("current inverted")
-    for key in ("tx", "rx", "de"):
-        if link.get(key) is not None:
-            parts.append(f"{key.upper()} on {_pin_name(resolved, link[key])}")
+    for key, pin in _pins(resolved).items():
+        if key.startswith("link.") and pin is not None:
+            parts.append(f"{key.removeprefix('link.').upper()} on {_pin_name(resolved, pin)}")
     return ", ".join(parts)
 
 
-def _gauge(config: Config, resolved: _Resolved) -> str:
+def _gauge(config: Config, resolved: "BoardConfig") -> str:
     gauge, pack = resolved["source"]["gauge"], config.pack
     cell = "with your own curve" if pack.rest_curve_mv else pack.chemistry.upper()
     ntc = f", NTC on {_pin_name(resolved, gauge['ntc']['pin'])}" if gauge["ntc"] else ""
@@ -76,7 +78,7 @@ def _gauge(config: Config, resolved: _Resolved) -> str:
     return f"gauge, {pack.cells}S {cell}, {pack.capacity_ah:g} Ah, {divider}{ntc}"
 
 
-def _knobs(config: Config, resolved: _Resolved) -> str:
+def _knobs(config: Config, resolved: "BoardConfig") -> str:
     parts = ["knobs"]
     for knob in resolved["source"]["knobs"]:
         sweeps = " and ".join(
@@ -87,42 +89,51 @@ def _knobs(config: Config, resolved: _Resolved) -> str:
     return ", ".join(parts)
 
 
-def _fixed(config: Config, resolved: _Resolved) -> str:
+def _fixed(config: Config, resolved: "BoardConfig") -> str:
     values = resolved["source"]["defaults"] | config.values
     return f"fixed, {values['voltage']} V, {values['soc']} %, {values['temp']} C"
 
 
-def _pin(resolved: _Resolved, key: str) -> int | None:
-    name, job = key.split(".")
-    table = resolved["source"].get("link") if name == "link" else resolved[name]
-    return table.get(job) if table else None
+def _pins(resolved: "BoardConfig") -> dict[str, int | None]:
+    """By their keys in the TOML."""
+    bus, link = resolved["bus"], resolved["source"].get("link")
+    pins = {"bus.tx": bus["tx"], "bus.rx": bus["rx"], "bus.de": bus["de"]}
+    if link and "uart" in link:
+        pins |= {"link.tx": link["tx"], "link.rx": link["rx"], "link.de": link["de"]}
+    if display := resolved["display"]:
+        pins |= {"display.sda": display["sda"], "display.scl": display["scl"]}
+    if led := resolved["led"]:
+        pins["led.pin"] = led["pin"]
+    return pins
 
 
-def _boot_notes(resolved: _Resolved) -> Iterator[str]:
+def _boot_notes(resolved: "BoardConfig") -> Iterator[str]:
     flash_pin = _FLASH_VOLTAGE_PINS.get(load_profile(resolved["board"]).chip)
     if flash_pin is None:
         return
+    pins, led = _pins(resolved), resolved["led"]
     for key in _HIGH_AT_RESET:
-        if _pin(resolved, key) == flash_pin:
+        if pins.get(key) == flash_pin:
             yield (
                 f"{key} is GPIO{flash_pin}. What is wired there holds it high at reset, which "
                 "selects 1.8 V flash, and many modules then do not boot; use another pin"
             )
     for key, cause in _LOW_AT_RESET.items():
-        is_neopixel = key == "led.pin" and (resolved["led"] or {}).get("type") == "neopixel"
-        if _pin(resolved, key) == _BOOT_PIN and not is_neopixel:
+        is_neopixel = key == "led.pin" and led and led["type"] == "neopixel"
+        if pins.get(key) == _BOOT_PIN and not is_neopixel:
             yield (
                 f"{key} is GPIO{_BOOT_PIN}, and {cause} it low at reset. The chip then waits "
                 "for a download and does not boot; use another pin"
             )
 
 
-def _grove_notes(resolved: _Resolved) -> Iterator[str]:
+def _grove_notes(resolved: "BoardConfig") -> Iterator[str]:
     source = resolved["source"]
-    powered = [("the knob", knob["pin"]) for knob in source.get("knobs", ())]
-    if ntc := source.get("gauge", {}).get("ntc"):
+    powered: list[tuple[str, int | None]] = []
+    powered += [("the knob", knob["pin"]) for knob in source.get("knobs", ())]
+    if "gauge" in source and (ntc := source["gauge"]["ntc"]):
         powered.append(("the NTC", ntc["pin"]))
-    powered.append(("the BMS link", _pin(resolved, "link.rx")))
+    powered.append(("the BMS link", _pins(resolved).get("link.rx")))
     for part, pin in powered:
         if pin in _GROVE_PINS.get(resolved["board"], ()):
             yield (

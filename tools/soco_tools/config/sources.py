@@ -1,6 +1,6 @@
 """The `source` part of the firmware's configuration: what needs no board, then the pins."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from soco_bms import fields, packs
 
@@ -9,6 +9,9 @@ from ..gauge.curves import charged_v, empty_mv, estimator_settings
 from ._bluetooth import protocols_by_radio
 from .pins import PinPlan, overlay
 from .schema import Config, Link, Pack, Profile
+
+if TYPE_CHECKING:
+    from soco_bms.shapes.config import GaugeConfig, KnobConfig, LinkConfig, NtcConfig, SourceConfig
 
 DEFAULT_SOC_PCT = 50
 DEFAULT_TEMP_C = 25
@@ -36,7 +39,7 @@ def _voltage_span_v(pack: Pack) -> list[int]:
     return [round(pack.cells * cell_mv / 1000) for cell_mv in (curve_mv[0], curve_mv[-1])]
 
 
-def source_config(config: Config) -> dict[str, Any]:
+def source_config(config: Config) -> "SourceConfig":
     source = config.source
     kinds = [kind_of(source.type), *([source.fallback] if source.fallback else [])]
     if source.fallback and (kinds[0] not in ("pack", "gauge") or kinds[0] == kinds[1]):
@@ -52,7 +55,7 @@ def source_config(config: Config) -> dict[str, Any]:
         "soc": DEFAULT_SOC_PCT,
         "temp": DEFAULT_TEMP_C,
     }
-    resolved: dict[str, Any] = {
+    resolved: SourceConfig = {
         "kinds": kinds,
         "hold_ms": round(source.hold_s * 1000),
         "keeps_holding": source.keep_holding,
@@ -66,16 +69,22 @@ def source_config(config: Config) -> dict[str, Any]:
     return resolved
 
 
-def _link(source_type: str, link: Link) -> dict[str, Any]:
+def link_config(
+    protocols: list[str], address: int, baud_rate: int | None, is_current_inverted: bool
+) -> "LinkConfig":
+    """Without a board's pins, or a radio's address."""
+    return {
+        "protocols": protocols,
+        "address": address,
+        "baud_rate": baud_rate,
+        "is_current_inverted": is_current_inverted,
+    }
+
+
+def _link(source_type: str, link: Link) -> "LinkConfig":
     if link.bluetooth:
-        return {
-            "protocols": protocols_by_radio(source_type),
-            "address": 1,
-            "baud_rate": None,
-            "is_current_inverted": link.invert_current,
-            "bluetooth": link.bluetooth,
-            "password": link.password,
-        }
+        by_radio = link_config(protocols_by_radio(source_type), 1, None, link.invert_current)
+        return {**by_radio, "bluetooth": link.bluetooth, "password": link.password}
     if source_type == "jk-ble":
         raise UserError(
             'source.type: "jk-ble" needs the BMS\'s address, as bluetooth under [link]; '
@@ -85,24 +94,20 @@ def _link(source_type: str, link: Link) -> dict[str, Any]:
         protocols = protocols_at(source_type, link.address)
     except ValueError as error:
         raise UserError(f"link.address: {error}") from None
-    return {
-        "protocols": protocols,
-        "address": link.address,
-        "baud_rate": link.baud,
-        "is_current_inverted": link.invert_current,
-    }
+    return link_config(protocols, link.address, link.baud, link.invert_current)
 
 
-def add_pins(source: dict[str, Any], config: Config, profile: Profile, plan: PinPlan) -> None:
+def add_pins(source: "SourceConfig", config: Config, profile: Profile, plan: PinPlan) -> None:
     if "pack" in source["kinds"] and not config.link.bluetooth:
-        source["link"] |= plan.uart("link", overlay(profile.link, config.link))
+        pins = plan.uart("link", overlay(profile.link, config.link))
+        source["link"] = {**source["link"], **pins}
     if "gauge" in source["kinds"]:
         source["gauge"] = _gauge(config, plan)
     if "knobs" in source["kinds"]:
         source["knobs"] = _knobs(config, plan)
 
 
-def _gauge(config: Config, plan: PinPlan) -> dict[str, Any]:
+def _gauge(config: Config, plan: PinPlan) -> "GaugeConfig":
     gauge = config.gauge
     cells, capacity_mah, curve_mv = estimator_settings(config.pack)
     ratio = (gauge.top_kohm + gauge.bottom_kohm) / gauge.bottom_kohm
@@ -113,7 +118,7 @@ def _gauge(config: Config, plan: PinPlan) -> dict[str, Any]:
             f"gauge.top_kohm: {full_v:.1f} V would put {full_v / ratio:.2f} V on the pin, and "
             f"this board reads up to {plan.chip.adc_linear_v} V; fit over {least_kohm:.0f} kOhm"
         )
-    ntc = None
+    ntc: NtcConfig | None = None
     if gauge.ntc_pin is not None:
         ntc = {
             "pin": plan.analog("gauge.ntc_pin", gauge.ntc_pin),
@@ -131,13 +136,13 @@ def _gauge(config: Config, plan: PinPlan) -> dict[str, Any]:
     }
 
 
-def _knobs(config: Config, plan: PinPlan) -> list[dict[str, Any]]:
+def _knobs(config: Config, plan: PinPlan) -> "list[KnobConfig]":
     wanted = [(knob.pin, knob.ranges) for knob in config.knob]
     if not wanted:
         sweep = {"soc": [0, 100], "voltage": _voltage_span_v(config.pack)}
         wanted = [(None, {name: sweep[name] for name in sweep if name not in config.values})]
     setters = dict.fromkeys(config.values, "[values]")
-    knobs = []
+    knobs: list[KnobConfig] = []
     for number, (pin, ranges) in enumerate(wanted, 1):
         for name in ranges:
             if name in setters:

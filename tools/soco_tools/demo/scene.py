@@ -4,7 +4,7 @@ import contextlib
 import io
 import json
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from soco_bms import codes
 from soco_bms.storage import CONFIG_FILE
@@ -14,6 +14,9 @@ from ..config.schema import Config
 from ..sim.bike import Bike
 from ..sim.board import VirtualBoard
 from ..sim.lcd import LcdModel
+
+if TYPE_CHECKING:
+    from soco_bms.shapes.config import SourceConfig
 
 
 class Scene:
@@ -31,7 +34,7 @@ class Scene:
         self.bike = Bike(self.board)
         self.repl_lines: list[str] = []
 
-    def _connect_source(self, source: dict[str, Any]) -> None:
+    def _connect_source(self, source: "SourceConfig") -> None:
         self._knob_pin = source["knobs"][0]["pin"]
         self.turn_knob(76)
 

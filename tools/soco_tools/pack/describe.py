@@ -3,7 +3,8 @@
 import math
 import re
 from collections import defaultdict
-from typing import Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 from soco_bms.packs import jk_modbus
 from soco_bms.packs.direction import Direction
@@ -11,6 +12,9 @@ from soco_bms.packs.protocol import UNKNOWN, PackProtocol
 from soco_bms.packs.reading import real_temps
 
 from ..describe import Values, ascii_text
+
+if TYPE_CHECKING:
+    pass
 
 COLUMNS = (
     *(
@@ -49,7 +53,7 @@ _LISTED = re.compile(r"(cell|temp|other_temp)_\d+_[vc]")
 _CELL_PROBE = re.compile(r"temp_(\d+|max)_c")
 
 
-def _fitted(name: str, decoded: dict[str, Any]) -> dict[int, int]:
+def _fitted(name: str, decoded: Mapping[str, Any]) -> dict[int, int]:
     """The cells or probes of a list that are really there, by their numbers."""
     _, first_name, count_name = _LISTS[name]
     first = _FIRST_OF_MORE_TEMPS if name == "more_temps_dc" else decoded.get(first_name, 1)
@@ -69,7 +73,7 @@ def _fitted(name: str, decoded: dict[str, Any]) -> dict[int, int]:
     return items
 
 
-def flatten(decoded: dict[str, Any]) -> Values:
+def flatten(decoded: Mapping[str, Any]) -> Values:
     values: Values = {}
     for name, value in decoded.items():
         stem, _, unit = name.rpartition("_")
@@ -110,7 +114,7 @@ class PackDescriber:
     def __init__(self, protocol: PackProtocol) -> None:
         self._protocol = protocol
         # A Daly counts its cells and probes in another reply. Its first two bytes name the unit.
-        self._counts: dict[bytes, dict[str, int]] = {}
+        self._counts: dict[bytes, dict[str, object]] = {}
         self._directions: defaultdict[bytes, Direction] = defaultdict(Direction)
         self._problem = ""
         self._has_bluetooth_status = False
@@ -142,9 +146,9 @@ class PackDescriber:
             direction.note(decoded)
             if direction.is_inverted and "current_ma" in decoded:
                 decoded["current_ma"] *= -1
-        if counts := {name: decoded[name] for name in _COUNTS if name in decoded}:
+        if counts := {name: value for name, value in decoded.items() if name in _COUNTS}:
             self._counts[frame[:2]] = counts
-        values = flatten(self._counts.get(frame[:2], {}) | decoded)
+        values = flatten({**self._counts.get(frame[:2], {}), **decoded})
         for name in _COUNTS:
             if name not in decoded:
                 values.pop(name, None)

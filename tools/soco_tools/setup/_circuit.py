@@ -1,10 +1,13 @@
 """The parts and wires for one board and configuration. Tests hold them to docs/wiring.md."""
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..config.resolve import board_config
 from ..config.schema import Config, Profile
 from ..gauge.curves import charged_v
+
+if TYPE_CHECKING:
+    from soco_bms.shapes.config import BusConfig, GaugeConfig, LinkConfig
 
 # The Pico's legs, from 1.
 _LEGS = """GP0 GP1 GND GP2 GP3 GP4 GP5 GND GP6 GP7 GP8 GP9 GND GP10 GP11 GP12 GP13 GND GP14 GP15
@@ -89,7 +92,7 @@ class Circuit:
         self._join(self._pin(pin), f"{module} DE and /RE", "DE switches it to sending")
         self._join(f"{module} DE and /RE", ground, "Through R1, 680 Ω")
 
-    def _add_bus(self, bus: dict[str, Any]) -> None:
+    def _add_bus(self, bus: "BusConfig") -> None:
         terminal = "Board RS485"
         if not self._kit.has_transceiver:
             terminal = "U2"
@@ -99,7 +102,8 @@ class Circuit:
             self._join(self._pin("GND"), "U2 GND")
             self._join(self._pin(bus["tx"]), "U2 DI")
             self._join(self._pin(bus["rx"]), "U2 RO")
-            self._add_pull_down("U2", bus["de"], "U2 GND")
+            if bus["de"] is not None:
+                self._add_pull_down("U2", bus["de"], "U2 GND")
             self.cautions.append(
                 "Never leave out R1: without it U2 jams the dashboard at each start. Remove U2's "
                 "120 Ω resistor, marked 121. A 5 V MAX485 needs more parts: see docs/wiring.md."
@@ -128,7 +132,7 @@ class Circuit:
             self._join("D1, ringed end", self._rail_5v())
             self._join("U3 GND out", self._pin("GND", 38))
 
-    def _add_divider(self, gauge: dict[str, Any], config: Config) -> None:
+    def _add_divider(self, gauge: "GaugeConfig", config: Config) -> None:
         pin, ground = self._pin(gauge["pin"]), self._analog_ground()
         self.parts += [
             Part(
@@ -158,7 +162,7 @@ class Circuit:
             self._join(pin, self._rail_3v3(), "Through R8")
             self._join(pin, ground, "Through RT1, insulated from the cells")
 
-    def _add_link(self, link: dict[str, Any], socket: str) -> None:
+    def _add_link(self, link: "LinkConfig", socket: str) -> None:
         tx, rx, ground = self._pin(link["tx"]), self._pin(link["rx"]), self._pin("GND", 8)
         self.cautions.append(
             "One pin of the BMS's socket may carry the pack's full voltage: measure first, by "

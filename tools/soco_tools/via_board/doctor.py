@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from soco_bms.instruments import delays
 
@@ -17,6 +17,9 @@ from .listener import BoardListener
 from .report import NOT_READY, report_text
 from .session import REPL_BAUD_RATE, NotRunningError
 
+if TYPE_CHECKING:
+    from soco_bms.shapes.report import Facts
+
 # A link may still be coming up, since opening its port resets some boards.
 _SETTLED_S = 8
 
@@ -25,7 +28,7 @@ def check_board(
     port_name: str, say: Callable[[str], None], seconds: float = 5, report: Path | None = None
 ) -> bool:
     """Prints the verdict, and returns whether all is well."""
-    facts: dict[str, Any] = {}
+    facts: Facts | None = None
     events: list[Event] = []
     try:
         facts, events = _listen(port_name, seconds, say)
@@ -41,7 +44,7 @@ def check_board(
         )
     if report:
         with replacing(report) as file:
-            file.write(report_text(facts, lines, events).encode())
+            file.write(report_text(dict(facts or {}), lines, events).encode())
         say(f"Wrote {report}")
     print(*map(printable, lines), sep="\n")
     return not problems
@@ -49,7 +52,7 @@ def check_board(
 
 def _listen(
     port_name: str, seconds: float, say: Callable[[str], None]
-) -> tuple[dict[str, Any], list[Event]]:
+) -> tuple["Facts", list[Event]]:
     with Port(port_name, REPL_BAUD_RATE) as port:
         listener = BoardListener(port, open_protocol(), say)
         try:
@@ -68,7 +71,7 @@ def _listen(
             listener.session.close()
 
 
-def _verdict(facts: dict[str, Any], events: list[Event]) -> tuple[list[Finding], list[str]]:
+def _verdict(facts: "Facts", events: list[Event]) -> tuple[list[Finding], list[str]]:
     checkup, report = Checkup(open_protocol(), events, facts), facts["report"]
     problems = checkup.problems()
     lines = [f"Soco BMS {report['version']} on {report['board']}, up {report['uptime_s']} s"]

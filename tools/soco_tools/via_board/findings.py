@@ -1,7 +1,7 @@
 """What is wrong with an install, from the bus as the board heard it and from its own report."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Literal
 
 from soco_bms import __version__, codes, health
 from soco_bms.tracking import feeds
@@ -9,6 +9,9 @@ from soco_bms.tracking import feeds
 from ..capture.events import Event
 from ..protocols import Protocol
 from ..workbench.doctor import Examination
+
+if TYPE_CHECKING:
+    from soco_bms.shapes.report import Facts
 
 Finding = tuple[str, str]
 
@@ -33,10 +36,11 @@ _SOURCE_ADVICE = {
 
 
 class Checkup(Examination):
-    def __init__(self, protocol: Protocol, events: list[Event], facts: dict[str, Any]) -> None:
+    def __init__(self, protocol: Protocol, events: list[Event], facts: "Facts") -> None:
         super().__init__(protocol, events)
-        self._report, self._bus = facts["report"], facts["config"]["bus"]
-        self._pin_prefix = "GP" if facts["config"]["port"] == "rp2" else "GPIO"
+        config = facts["config"]
+        self._report, self._bus = facts["report"], config["bus"]
+        self._pin_prefix = "GP" if config["port"] == "rp2" else "GPIO"
 
     def problems(self) -> list[Finding]:
         if not self._report["running"]:
@@ -54,7 +58,7 @@ class Checkup(Examination):
         if report["alarms"]:
             yield "the source reports " + ", ".join(report["alarms"])
 
-    def _pin(self, role: str) -> str:
+    def _pin(self, role: Literal["tx", "rx", "de"]) -> str:
         return f"{self._pin_prefix}{self._bus[role]}"
 
     def _unreadable(self) -> Finding:

@@ -4,12 +4,15 @@ import json
 import re
 import time
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from soco_bms.instruments import tap
 
 from ..errors import UserError, printable
 from ..ports import Port
+
+if TYPE_CHECKING:
+    from soco_bms.shapes.report import Facts
 
 REPL_BAUD_RATE = 115200
 # Ctrl-C clears the line or ends an earlier tap, and Ctrl-B leaves a raw REPL.
@@ -63,9 +66,9 @@ class Session:
     def batch(self) -> Batch:
         return self._ask(tap.ASK_BUS)
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> "Facts":
         try:
-            facts: dict[str, Any] = json.loads(self._ask(tap.ASK_FACTS).payload)
+            facts: Facts = json.loads(self._ask(tap.ASK_FACTS).payload)
         except ValueError:
             raise self._garbled() from None
         return facts

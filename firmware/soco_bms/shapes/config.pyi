@@ -1,0 +1,93 @@
+"""soco_config.json, as soco_tools.config writes it and the firmware reads it.
+
+mypy checks a key in brackets, but not one given to `get` or `in`. So read a key that may be
+missing as `"key" in config and config["key"]`.
+"""
+
+from typing import Literal, NotRequired, TypedDict
+
+class UartConfig(TypedDict):
+    uart: int
+    tx: int
+    rx: int
+    de: int | None
+
+class BusConfig(UartConfig):
+    min_delay_us: int
+
+class LinkConfig(TypedDict):
+    protocols: list[str]
+    address: int
+    baud_rate: int | None
+    is_current_inverted: bool
+    # On a board's wire.
+    uart: NotRequired[int]
+    tx: NotRequired[int]
+    rx: NotRequired[int]
+    de: NotRequired[int | None]
+    # Over Bluetooth.
+    bluetooth: NotRequired[str]
+    password: NotRequired[str | None]
+
+class NtcConfig(TypedDict):
+    pin: int
+    series_share: float
+    beta: float
+
+class GaugeConfig(TypedDict):
+    pin: int
+    ratio: float
+    ntc: NtcConfig | None
+    cells: int
+    capacity_mah: int
+    rest_curve_mv: list[int]
+    # 1.0.0 wrote none.
+    empty_mv: NotRequired[int]
+
+class KnobConfig(TypedDict):
+    pin: int
+    # The values at its two ends, by field name.
+    fields: dict[str, list[int]]
+
+class SourceConfig(TypedDict):
+    kinds: list[str]
+    hold_ms: int
+    keeps_holding: bool
+    charge_ma: int
+    charge_after_ms: int
+    # Both by field name.
+    values: dict[str, int]
+    defaults: dict[str, int]
+    # Each only with its kind.
+    link: NotRequired[LinkConfig]
+    gauge: NotRequired[GaugeConfig]
+    knobs: NotRequired[list[KnobConfig]]
+
+class DisplayConfig(TypedDict):
+    i2c: int
+    sda: int
+    scl: int
+    addresses: list[int]
+
+class LedConfig(TypedDict):
+    pin: int
+    type: Literal["plain", "neopixel"]
+
+class EmulatorConfig(TypedDict):
+    """The part that needs no board."""
+
+    serial: str
+    source: SourceConfig
+
+class BoardConfig(EmulatorConfig):
+    format: int
+    board: str
+    port: str
+    hold_high: list[int]
+    bus: BusConfig
+    display: DisplayConfig | None
+    led: LedConfig | None
+    watchdog: bool
+    # 1.0.0 wrote neither.
+    has_radio: NotRequired[bool]
+    has_radio_led: NotRequired[bool]
