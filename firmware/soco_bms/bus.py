@@ -7,11 +7,12 @@ from .transceiver import send, sleep_until
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Awaitable, Callable
+
     from machine import UART, Pin
 
     from .instruments.tap import Tap
     from .responder import Responder
-    from .scheduler import Pause
 
 # A UART has a byte ready in the middle of its stop bit, before the request has really ended.
 _HALF_BIT_US = 52
@@ -53,7 +54,7 @@ class Bus:
             self._heard_ms = None
         return self._heard_ms is None
 
-    async def run(self, pause: "Pause") -> None:
+    async def run(self, pause: "Callable[[int], Awaitable[None]]") -> None:
         while True:
             self._read()
             # Staying with a request to its end gives the reply an exact start, at any tick rate.

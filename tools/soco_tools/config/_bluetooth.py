@@ -1,23 +1,17 @@
-"""The Bluetooth keys of [link]: their forms, the protocols to try, and the notes on them."""
+"""The Bluetooth keys of [link]: their forms, and the protocols to try."""
 
 import re
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from ..errors import UserError
 
-if TYPE_CHECKING:
-    from .schema import Config
-
 _DALY = ("daly-modbus", "daly")
-_PROTOCOLS = {
+PROTOCOLS_BY_TYPE = {
     **dict.fromkeys(("jk", "jk-ble", "jk-modbus"), ("jk-ble",)),
     "jbd": ("jbd",),
     "ant": ("ant",),
     **dict.fromkeys(_DALY, _DALY),
     "auto": ("jk-ble", "ant", "jbd", *_DALY),
 }
-_WIRED_KEYS = ("address", "baud", "uart", "tx", "rx", "de")
 _ADDRESS = re.compile(r"[0-9A-F]{2}([:-]?)[0-9A-F]{2}(\1[0-9A-F]{2}){4}")
 _UUID = re.compile(r"[0-9A-F]{8}(-?[0-9A-F]{4}){3}-?[0-9A-F]{12}")
 _PASSWORD_CHARS = 6
@@ -43,23 +37,9 @@ def checked_password(value: object) -> str:
 
 
 def protocols_by_radio(source_type: str) -> list[str]:
-    if source_type not in _PROTOCOLS:
+    if source_type not in PROTOCOLS_BY_TYPE:
         raise UserError(
             f'link.bluetooth: "{source_type}" is only read over a wire; '
             "Bluetooth is for a JK, JBD, Daly or ANT"
         )
-    return list(_PROTOCOLS[source_type])
-
-
-def link_notes(config: "Config") -> Iterator[str]:
-    """For a source that is a BMS."""
-    link = config.link
-    if not link.bluetooth:
-        if link.password:
-            yield "[link] password is not used, since there is no bluetooth address"
-        return
-    if wired := [key for key in _WIRED_KEYS if key in link.model_fields_set]:
-        verb = "is" if len(wired) == 1 else "are"
-        yield f"[link] {', '.join(wired)} {verb} not used, since the link is Bluetooth"
-    if link.password and "jbd" not in _PROTOCOLS.get(config.source.type, ()):
-        yield "[link] password is not used, since only a JBD asks for one before it is read"
+    return list(PROTOCOLS_BY_TYPE[source_type])

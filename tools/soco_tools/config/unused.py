@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from ._bluetooth import link_notes
+from ._bluetooth import PROTOCOLS_BY_TYPE
 from .schema import Config, Table
 from .sources import kind_of
 
 _CELL_KEYS = ("cells", "chemistry", "rest_curve_mv")
+_WIRED_KEYS = ("address", "baud", "uart", "tx", "rx", "de")
 _NTC_KEYS = ("ntc_kohm", "ntc_series_kohm", "ntc_beta")
 # A BMS and the gauge always give these; the other fields only sometimes.
 _MEASURED = {
@@ -39,7 +40,7 @@ def unused_notes(config: Config) -> Iterator[str]:
         if table in config.model_fields_set and kind not in kinds:
             yield f"[{table}] is not used, since {since}"
     if "pack" in kinds:
-        yield from link_notes(config)
+        yield from _link_notes(config)
     if not is_named and not config.knob:
         yield from _knob_by_default(config)
     elif "gauge" not in kinds:
@@ -62,6 +63,20 @@ def unused_notes(config: Config) -> Iterator[str]:
     for name, switched in (("display", config.display), ("led", config.led)):
         if not switched.enabled:
             yield from _idle(name, sorted(switched.model_fields_set - {"enabled"}), "it is off")
+
+
+def _link_notes(config: Config) -> Iterator[str]:
+    """For a source that is a BMS."""
+    link = config.link
+    if not link.bluetooth:
+        if link.password:
+            yield "[link] password is not used, since there is no bluetooth address"
+        return
+    if wired := [key for key in _WIRED_KEYS if key in link.model_fields_set]:
+        verb = "is" if len(wired) == 1 else "are"
+        yield f"[link] {', '.join(wired)} {verb} not used, since the link is Bluetooth"
+    if link.password and "jbd" not in PROTOCOLS_BY_TYPE.get(config.source.type, ()):
+        yield "[link] password is not used, since only a JBD asks for one before it is read"
 
 
 def _knob_by_default(config: Config) -> Iterator[str]:

@@ -5,7 +5,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from .board import VirtualBoard
+    from .bare_board import BareBoard
     from .peripheral import Peripheral
 
 DEFAULT_MTU = 23
@@ -30,7 +30,7 @@ class Listener:
 
     def __init__(
         self,
-        board: "VirtualBoard",
+        board: "BareBoard",
         peripherals: "Callable[[], list[Peripheral]]",
         chance: Chance,
         interval_us: int,
@@ -71,7 +71,7 @@ class Link:
 
     def __init__(
         self,
-        board: "VirtualBoard",
+        board: "BareBoard",
         peripheral: "Peripheral",
         timing: "tuple[float, int, int]",
         on_notification: "Callable[[int, bytes], None]",

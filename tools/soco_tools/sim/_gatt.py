@@ -6,10 +6,23 @@ from .peripheral import WRITE
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator
-    from typing import Any
+    from typing import Any, Protocol
 
     from ._air import Link
-    from ._stacks import Stack
+
+    class Stack(Protocol):
+        ATT_ERROR_BASE: int
+        STALLS_WITHOUT_MTU: bool
+        HAS_ONE_CALLBACK: bool
+
+        @property
+        def emit(self) -> Callable[..., None]: ...
+
+        def post(self, action: Callable[[], object]) -> None: ...
+
+        def after(self, delay_ms: float, action: Callable[[], object]) -> None: ...
+
+        def on_att_timeout(self, client: "Client") -> None: ...
 
     # Yields each request, is sent its answer, and returns ATT's error code or 0.
     Steps = Generator[Callable[[], Any], Any, int]

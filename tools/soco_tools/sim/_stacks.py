@@ -13,9 +13,22 @@ from .peripheral import WRITE_NO_RESPONSE
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any, Protocol
 
-    from .bluetooth import Radio
+    from .bare_board import BareBoard
     from .peripheral import Peripheral
+
+    class Radio(Protocol):
+        _board: BareBoard
+
+        def _emit(self, event: Any, *values: Any) -> None: ...
+
+        def _post(self, action: Callable[[], object]) -> None: ...
+
+        def _listen(
+            self, interval_us: int, window_us: int, on_heard: Callable[[Peripheral], None]
+        ) -> Listener: ...
+
 
 SCAN_RESULT, SCAN_DONE, CONNECT, DISCONNECT, NOTIFY = 5, 6, 7, 8, 18
 _GET_SECRET, _SET_SECRET = 29, 30

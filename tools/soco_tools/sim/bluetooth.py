@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from .board import VirtualBoard
+    from .bare_board import BareBoard
     from .peripheral import Peripheral
 
 # Set by the VirtualBoard that puts this module in place.
@@ -74,7 +74,7 @@ class _Faulty:
 class Radio:
     """A board's radio and the devices around it. Another `seed` gives other random delays."""
 
-    def __init__(self, board: "VirtualBoard", seed: int = 1) -> None:
+    def __init__(self, board: "BareBoard", seed: int = 1) -> None:
         self.peripherals: list[Peripheral] = []
         self.fails_to_start = False
         # How long `active(True)` takes, with ticks; and how long any other call takes, without.

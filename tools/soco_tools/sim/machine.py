@@ -9,11 +9,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from .board import VirtualBoard
+    from .bare_board import BareBoard
     from .lcd import LcdModel
 
 # Set by the VirtualBoard that puts this module in place.
-board: "VirtualBoard" = None  # type: ignore[assignment]
+board: "BareBoard" = None  # type: ignore[assignment]
 
 _PINS = {
     "rp2040": list(range(30)),

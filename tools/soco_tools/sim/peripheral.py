@@ -3,8 +3,15 @@
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Protocol
 
-    from ._air import Link
+    class Link(Protocol):
+        mtu: int
+
+        def notify(self, handle: int, data: bytes) -> None: ...
+
+        def hang_up(self) -> None: ...
+
 
 # A characteristic's properties.
 READ, WRITE_NO_RESPONSE, WRITE, NOTIFY = 0x02, 0x04, 0x08, 0x10
