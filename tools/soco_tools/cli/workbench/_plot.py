@@ -1,0 +1,40 @@
+"""The arguments of `soco-bms plot`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...capture.reader import open_recording
+from ...describe import KMH_PER_COUNT_TC_MAX
+from ...errors import printable
+from ...outputs import spare_inputs
+from ...protocols import SOCO, open_protocol
+from ...workbench.damage import with_a_frame
+from ..common import (
+    check_picture_name,
+    examples,
+    say,
+)
+from ._options import FileArgument, SpeedFactorOption
+
+commands = typer.Typer()
+
+
+@commands.command(epilog=examples("plot ride.txt --out ride.png --speed-factor 0.11"))
+def plot(
+    file: FileArgument,
+    out: Annotated[Path, typer.Option(metavar="PICTURE", help="A .png or .svg file.")],
+    speed_factor: SpeedFactorOption = KMH_PER_COUNT_TC_MAX,
+) -> None:
+    """Draw a ride, with its faults marked."""
+    from ...workbench.decode import progress_bar
+    from ...workbench.plot import Ride, draw
+
+    check_picture_name(out, "--out")
+    spare_inputs([file], [out])
+    protocol = open_protocol(SOCO, speed_factor)
+    with open_recording(file) as recording, progress_bar(recording, file):
+        ride = Ride(with_a_frame(recording, protocol, say), protocol)
+    draw(ride, printable(Path(recording.name).name), out)
+    print(f"Wrote {out}")
