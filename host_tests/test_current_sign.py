@@ -7,7 +7,7 @@ import pytest
 from helpers import CASES, NO_CASES, soco
 from portable.direction import DISCHARGING, daly_with
 from soco_bms import clock
-from soco_bms.packs.poller import Poller
+from soco_bms.packs.poller import SerialPoller
 from soco_tools.pack import read
 
 
@@ -42,7 +42,7 @@ def first_reading(answer, monkeypatch):
     monkeypatch.setattr(read, "time", pack)
     monkeypatch.setattr(clock, "ticks_ms", lambda: int(pack.now_s * 1000))
     link = {"protocols": ["daly"], "address": 1, "baud_rate": None, "is_current_inverted": False}
-    return next(read.readings(Poller(link, pack), "port", said.append)), said
+    return next(read.readings(SerialPoller(link, pack), "port", said.append)), said
 
 
 @pytest.mark.parametrize(("current_da", "note_count"), [(200, 1), (-200, 0)])

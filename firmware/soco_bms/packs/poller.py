@@ -82,7 +82,7 @@ class LinkPoller:
         return False
 
 
-class Poller(LinkPoller):
+class SerialPoller(LinkPoller):
     """On a serial port. The first plausible reading ends the search."""
 
     def __init__(self, config: "LinkConfig", port: "PackPort") -> None:
@@ -117,6 +117,10 @@ class Poller(LinkPoller):
         self._candidates.append(self._candidates.pop(0))
         self._set_baud_rate(config["baud_rate"] or protocol_type.baud_rate)
         return name, Link(protocol_type(config["address"]), config["is_current_inverted"])
+
+
+# Its released name.
+Poller = SerialPoller
 
 
 def _unload(name: str) -> None:

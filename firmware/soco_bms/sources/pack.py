@@ -1,6 +1,6 @@
 """An aftermarket BMS as the source, and one on a second serial port."""
 
-from ..packs.poller import Poller
+from ..packs.poller import SerialPoller
 from ..policy import ReadingPolicy
 from ..transceiver import PackUart
 from . import Source
@@ -75,7 +75,7 @@ class PackSource(BridgeSource):
     _silence_advice = "check its wires, address and baud rate, and wake it"
 
     def __init__(self, config: "SourceConfig", port: "PackPort", controller: "Controller") -> None:
-        super().__init__(config, Poller(config["link"], port), controller)
+        super().__init__(config, SerialPoller(config["link"], port), controller)
 
 
 def open_source(config: "SourceConfig", parts: "Parts") -> PackSource:

@@ -81,7 +81,7 @@ def read(
     ] = False,
 ) -> None:
     """Show a pack's state and cells. Never changes a setting."""
-    from soco_bms.packs.poller import Poller
+    from soco_bms.packs.poller import SerialPoller
 
     from ..config.sources import link_config
     from ..pack.read import format_reading, readings
@@ -92,7 +92,7 @@ def read(
         PackAdapter(port, baud or packs.load(names[0]).baud_rate) as opened,
         suppress(KeyboardInterrupt),
     ):
-        poller = Poller(link, opened)
+        poller = SerialPoller(link, opened)
         for reading in islice(readings(poller, port, say), count):
             print(format_reading(poller.name, reading, form), flush=True)
 

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 
 from soco_bms import clock
-from soco_bms.packs.poller import Poller
+from soco_bms.packs.poller import SerialPoller
 from soco_bms.packs.reading import Reading
 
 from ..errors import UserError
@@ -18,7 +18,9 @@ _SEARCH_PATIENCE_S = 18
 _NAP_S = 0.005
 
 
-def readings(poller: Poller, port_name: str, say: Callable[[str], None]) -> Iterator[Reading]:
+def readings(
+    poller: SerialPoller, port_name: str, say: Callable[[str], None]
+) -> Iterator[Reading]:
     """One for each whole round of requests, so that it has the cells too."""
     is_searching, link, seen_rounds = poller.is_searching, poller.link, 0
     is_corrected = False

@@ -22,7 +22,7 @@ from .timeline import BYTE_S, is_request
 _LATEST_START_MS = 93
 
 
-class Poller:
+class BatteryPoller:
     def __init__(
         self,
         port: Port,
@@ -97,3 +97,7 @@ class Poller:
             lateness = " (too late for a bike)" * (delay_ms > _LATEST_START_MS)
             line = f"{number:4d}  {delay_ms:5.1f} ms{lateness}  {words}  [{spaced_hex(event.raw)}]"
         print(line, flush=True)
+
+
+# Its released name.
+Poller = BatteryPoller

@@ -46,11 +46,11 @@ def poll(
     force: ForceOption = False,
 ) -> None:
     """Play the bike towards a board or a real pack."""
-    from ...workbench.poll import Poller
+    from ...workbench.poll import BatteryPoller
 
     unit = _hex_byte(address, "--address")
     if unit not in (frames.BATTERY, frames.BATTERY_ALIAS):
         raise typer.BadParameter("must be 5A or A0", param_hint="--address")
     request = messages.encode(messages.BatteryRequest(_hex_byte(command, "--command")), unit)
     with Port(port, frames.BAUD_RATE) as bus:
-        Poller(bus, open_protocol(), form, force, say).run(request, count)
+        BatteryPoller(bus, open_protocol(), form, force, say).run(request, count)
