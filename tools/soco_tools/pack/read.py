@@ -1,6 +1,5 @@
 """`soco-bms pack read`: the firmware's own reader on a serial port."""
 
-import json
 import textwrap
 import time
 from collections.abc import Callable, Iterator
@@ -10,6 +9,7 @@ from soco_bms.packs.poller import SerialPoller
 from soco_bms.packs.reading import Reading
 
 from ..errors import UserError
+from ..workbench.output import jsonl_record
 from .describe import flatten, in_words
 
 # A JK may take 5 s to answer. One sweep through all protocols takes 8 s.
@@ -54,7 +54,7 @@ def readings(
 def format_reading(protocol: str, reading: Reading, form: str) -> str:
     values = flatten(reading._asdict())
     if form == "jsonl":
-        return json.dumps({"protocol": protocol, "kind": "reading", **values})
+        return jsonl_record(protocol, "reading", values)
     cells = " ".join("?" if mv is None else f"{mv / 1000:.3f}" for mv in reading.cells_mv)
     probes = " ".join(f"{dc / 10:g}" for dc in reading.temps_dc)
     lines = [f"{protocol}: {in_words(values)}"]

@@ -1,7 +1,7 @@
 """Frames as lines of text, JSON or CSV."""
 
 import csv
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 
 from pydantic_core import to_json
@@ -32,6 +32,16 @@ def describe_problem(kind: str, first_bytes: bytes, count: int) -> str:
     if kind == BAD_CHECKSUM:
         return f"bad checksum: {shown}"
     return f"skipped {count} byte{'s' * (count != 1)}: {shown}"
+
+
+def jsonl_record(
+    protocol_name: str, kind: str, values: Mapping[str, object], frame: bytes | None = None
+) -> str:
+    """One line of `--format jsonl`, for every command, without its line end."""
+    record = {"protocol": protocol_name, "kind": kind, **values}
+    if frame is not None:
+        record["hex"] = masked_frame(frame).hex()
+    return to_json(record).decode()
 
 
 class _Returner:
@@ -68,9 +78,7 @@ class Formatter:
 
     def _json_body(self, frame: bytes) -> str:
         kind, values, _ = self._protocol.describe(frame)
-        shown = masked_frame(frame).hex()
-        fields = {"protocol": self._protocol.name, "kind": kind, **values, "hex": shown}
-        return to_json(fields).decode()[1:] + "\n"
+        return jsonl_record(self._protocol.name, kind, values, frame)[1:] + "\n"
 
     def _json_line(self, event: Event) -> str:
         time_s = event.chunk.time_s

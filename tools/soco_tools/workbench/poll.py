@@ -1,6 +1,5 @@
 """`soco-bms poll`: plays the bike towards a battery, real or emulated."""
 
-import json
 from collections.abc import Callable
 from itertools import count
 from statistics import median
@@ -15,7 +14,7 @@ from ..ports import Port
 from ..protocols import Protocol
 from ..sim.bike import POLL_PERIOD_MS
 from .master import live_bus_error, require_quiet_bus
-from .output import describe_problem, spaced_hex
+from .output import describe_problem, jsonl_record, spaced_hex
 from .timeline import BYTE_S, is_request
 
 # A later reply would run into the bike's next poll.
@@ -86,13 +85,8 @@ class BatteryPoller:
             self._delays_ms.append(delay_ms)
         kind, values, words = self._protocol.describe(event.raw)
         if self._form == "jsonl":
-            named = {
-                "protocol": self._protocol.name,
-                "kind": kind,
-                **values,
-                "hex": event.raw.hex(),
-            }
-            line = json.dumps({"poll": number, "delay_ms": delay_ms, **named})
+            values = {"poll": number, "delay_ms": delay_ms, **values}
+            line = jsonl_record(self._protocol.name, kind, values, event.raw)
         else:
             lateness = " (too late for a bike)" * (delay_ms > _LATEST_START_MS)
             line = f"{number:4d}  {delay_ms:5.1f} ms{lateness}  {words}  [{spaced_hex(event.raw)}]"
