@@ -29,7 +29,7 @@ bms.scan()                list the Bluetooth BMSs in range
 bms.disconnect()          free the BMS's Bluetooth for its phone app, until bms.connect()
 bms.stop(), bms.start()   stop answering, and go on again
 The fields:"""
-_USUAL_CORRECTION = 0.08
+USUAL_CORRECTION = 0.08
 _MOST_SCAN_S = 60
 
 
@@ -78,7 +78,7 @@ class Console:
             raise ValueError('only the source "gauge" has a divider to calibrate')
         gauge.calibrate(voltage)
         print(f"Corrected by {(gauge.gain - 1) * 100:+.1f} %; bms.save() keeps it")
-        if abs(gauge.gain - 1) > _USUAL_CORRECTION:
+        if abs(gauge.gain - 1) > USUAL_CORRECTION:
             print("Note: that is more than tolerances explain; check [gauge]'s resistors")
 
     def save(self) -> None:

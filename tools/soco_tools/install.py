@@ -131,9 +131,9 @@ def install(
 
 
 def _probe(remote: Remote, board: str) -> dict[str, Any]:
-    facts = _ask_facts(remote)
+    facts = ask_facts(remote)
     check_version(facts["version"], "the board")
-    chip = _chip_of(facts["port"], facts["machine"])
+    chip = chip_of(facts["port"], facts["machine"])
     wanted = load_profile(board)
     # A Pico 2 has a Pico's pins. A radio profile has to name the very board.
     is_superset = (wanted.chip, chip) == ("rp2040", "rp2350") and not wanted.has_radio
@@ -146,7 +146,7 @@ def _probe(remote: Remote, board: str) -> dict[str, Any]:
 
 
 def _pico_profile(facts: dict[str, Any]) -> str:
-    is_rp2350 = _chip_of(facts["port"], facts["machine"]) == "rp2350"
+    is_rp2350 = chip_of(facts["port"], facts["machine"]) == "rp2350"
     return "pico" + "2" * is_rp2350 + "-w" * bool(facts.get("has_bluetooth"))
 
 
@@ -171,7 +171,7 @@ def _check_radio(resolved: "BoardConfig", facts: dict[str, Any]) -> str | None:
     return None
 
 
-def _ask_facts(remote: Remote) -> dict[str, Any]:
+def ask_facts(remote: Remote) -> dict[str, Any]:
     """Opening its port can reset a board, which misses what it is sent while it boots."""
     for attempt in range(_PROBE_TRIES):
         if attempt:
@@ -188,7 +188,7 @@ def _ask_facts(remote: Remote) -> dict[str, Any]:
     )
 
 
-def _chip_of(port: str, machine: str) -> str | None:
+def chip_of(port: str, machine: str) -> str | None:
     """`machine` ends with the chip, spelled as its board's maker likes: ESP32C3, ESP32-S2FN4R2."""
     if port == "rp2":
         return "rp2350" if "RP2350" in machine else "rp2040"

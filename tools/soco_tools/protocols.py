@@ -36,10 +36,10 @@ class Protocol:
     # What there is to say about all the frames that were described.
     notes: Callable[[], list[str]] = list
     # Why those frames are of no use, if they say so.
-    _refusal: Callable[[], str] = str
+    refusal: Callable[[], str] = str
 
 
-def _likeliest(frame_bytes: dict[str, int]) -> str:
+def likeliest(frame_bytes: dict[str, int]) -> str:
     """jk-modbus overhears the frames of jk-ble too, but only in one layout."""
     return max(frame_bytes, key=lambda name: (frame_bytes[name], name == "jk-ble"))
 
@@ -59,7 +59,7 @@ def open_protocol(
             False,
             pack_describe.COLUMNS,
             describer.notes,
-            lambda: describer._problem,
+            lambda: describer.problem,
         )
     return Protocol(
         SOCO,

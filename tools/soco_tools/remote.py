@@ -13,7 +13,7 @@ from .ports import Port, usb_ports
 
 _REPL_BAUD_RATE = 115200
 # Raspberry Pi, Espressif and MicroPython itself. Other ESP32 boards show their bridge chip's id.
-_NATIVE_USB_VENDORS = (0x2E8A, 0x303A, 0xF055)
+NATIVE_USB_VENDORS = (0x2E8A, 0x303A, 0xF055)
 _RESULT_MARK = "soco-bms result:"
 
 
@@ -24,7 +24,7 @@ class NoAnswerError(UserError):
 def find_port() -> str:
     """Never guesses between several: a probe would type into a USB-RS485 adapter's bus."""
     ports = usb_ports()
-    likely = [name for name, vendor in ports if vendor in _NATIVE_USB_VENDORS]
+    likely = [name for name, vendor in ports if vendor in NATIVE_USB_VENDORS]
     candidates = likely or [name for name, _ in ports]
     if not candidates:
         raise UserError(

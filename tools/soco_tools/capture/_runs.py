@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from ._clock import Stamp
 from ._dumps import Lines, with_repeats, with_whole_bytes, without_text_column
 from ._literals import LITERAL, Literals
-from .stamps import GAP, _StampFinder, _without_terminal_codes
+from .stamps import GAP, StampFinder, without_terminal_codes
 
 _HEX = "[0-9A-Fa-f]"
 _PREFIX = r"(?:0[xX]|\\x|\$)"
@@ -211,7 +211,7 @@ class RunFinder:
     def __init__(self, headers: tuple[bytes, ...]) -> None:
         self._headers = headers
         self._literals = Literals(headers)
-        self.stamps = _StampFinder()
+        self.stamps = StampFinder()
         self._heading: Line | None = None
         # Those that times have too, once bytes have been seen with them.
         self._separators: set[str] = set()
@@ -231,7 +231,7 @@ class RunFinder:
             at, last_number = at + len(text) + 1, number
 
     def _runs_of(self, text: str, line: Line, is_same_line: bool) -> list[Run]:
-        text = _without_terminal_codes(text)
+        text = without_terminal_codes(text)
         if not self._literals.open_quote:
             text = without_text_column(text)
         text, literals = self._literals.take(text, is_same_line)

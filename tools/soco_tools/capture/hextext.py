@@ -34,7 +34,7 @@ class HexReader:
     def read(self, lines: Iterable[tuple[int, str]]) -> Iterator[Chunk]:
         return (chunk for _, chunk in self._stretches(lines))
 
-    def _events(self, lines: Iterable[tuple[int, str]]) -> Iterator[Event]:
+    def events(self, lines: Iterable[tuple[int, str]]) -> Iterator[Event]:
         """Only what lies between the frames is left to be cut up."""
         cutter = None
         for is_frame, chunk in self._stretches(lines):

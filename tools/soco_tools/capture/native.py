@@ -80,7 +80,7 @@ class Recorder:
             raise UserError(f"{self._path}: {error.strerror}; the recording ends here") from None
 
 
-def _first_header(text: str) -> re.Match[str] | None:
+def first_header(text: str) -> re.Match[str] | None:
     """People write a note above it."""
     lines = text.replace("\ufeff", "").splitlines() if "# soco-bms" in text else []
     return next(filter(None, map(HEADER.match, lines)), None)

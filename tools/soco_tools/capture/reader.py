@@ -12,7 +12,7 @@ from typing import BinaryIO
 from soco_bms.frames import FRAME
 
 from ..errors import UserError
-from ..protocols import NAMES, Protocol, _likeliest, open_protocol
+from ..protocols import NAMES, Protocol, likeliest, open_protocol
 from ..textfile import detect_encoding
 from . import native, ssm
 from ._dumps import SPELLINGS, Lines
@@ -41,11 +41,11 @@ class Recording:
         self.form = "raw bytes"
         self.on_progress: Callable[[int], None] = lambda byte_count: None
         self._file = file
-        self._read_bytes = 0
+        self.byte_count = 0
         self._head = file.read(_BLOCK_BYTES)
         self._encoding = detect_encoding(self._head)
-        self._head_text = self._head.decode(self._encoding, errors="replace")
-        self._native_header = native._first_header(self._head_text)
+        self.head_text = self._head.decode(self._encoding, errors="replace")
+        self._native_header = native.first_header(self.head_text)
         for magic, form in _PACKED_FORMS.items():
             if self._head.startswith(magic):
                 raise UserError(f"{name} is {form}: unpack it, or save it as plain text")
@@ -69,17 +69,17 @@ class Recording:
         if self._is_text(protocol):
             self.form = "text"
             respell, _ = self._best_spelling(protocol)
-            return HexReader(protocol, warn)._events(respell(self._lines()))
+            return HexReader(protocol, warn).events(respell(self._lines()))
         return cut_events(_raw_chunks(self._blocks()), protocol)
 
     def _best_spelling(self, protocol: Protocol) -> tuple[Callable[[Lines], Lines], int]:
         """Hex, unless another puts more bytes into frames at the text's start; and how many."""
-        text = self._head_text[:_TRIED_CHARS].replace("\ufeff", "")
+        text = self.head_text[:_TRIED_CHARS].replace("\ufeff", "")
         lines = list(enumerate(_LINE_END.split(text), 1))
         best: tuple[Callable[[Lines], Lines], int] = iter, 0
         for sign, respell in SPELLINGS:
             if sign.search(text):
-                events = HexReader(protocol)._events(respell(lines))
+                events = HexReader(protocol).events(respell(lines))
                 frames = list(islice((e.raw for e in events if e.kind == FRAME), _ENOUGH_FRAMES))
                 # Some logs give each byte in two spellings.
                 size = sum(map(len, set(frames)))
@@ -88,13 +88,13 @@ class Recording:
                     break
         return best
 
-    def _other_protocol(self, tried: Protocol) -> str | None:
+    def other_protocol(self, tried: Protocol) -> str | None:
         """Which bytes a text holds can depend on the protocol that is looked for."""
         if self.form != "text":
             return None
         others = (name for name in NAMES if name != tried.name)
         sizes = {name: self._best_spelling(open_protocol(name))[1] for name in others}
-        return _likeliest(sizes) if any(sizes.values()) else None
+        return likeliest(sizes) if any(sizes.values()) else None
 
     def _is_text(self, protocol: Protocol) -> bool:
         parser = protocol.new_parser()
@@ -102,12 +102,12 @@ class Recording:
         # Some short frames are also a few letters.
         if any(kind == FRAME and not _LETTERS.fullmatch(raw) for kind, raw in pieces):
             return False
-        odd_share = len(_CONTROL.findall(self._head_text)) / max(len(self._head_text), 1)
-        return odd_share <= (0.3 if _SOME_HEX.search(self._head_text) else 0.05)
+        odd_share = len(_CONTROL.findall(self.head_text)) / max(len(self.head_text), 1)
+        return odd_share <= (0.3 if _SOME_HEX.search(self.head_text) else 0.05)
 
     def _blocks(self) -> Iterator[bytes]:
         for block in chain([self._head], iter(lambda: self._file.read(_BLOCK_BYTES), b"")):
-            self._read_bytes += len(block)
+            self.byte_count += len(block)
             self.on_progress(len(block))
             yield block
 

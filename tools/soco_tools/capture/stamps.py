@@ -60,7 +60,7 @@ def _dates(text: str) -> Dates:
     return ((year, second, first), (year, second, first) if "." in text else (year, first, second))
 
 
-class _StampFinder:
+class StampFinder:
     def __init__(self) -> None:
         self.brackets = Brackets()
         self._dates_above: Dates = ()
@@ -129,7 +129,7 @@ class _StampFinder:
         )
 
 
-def _without_terminal_codes(line: str) -> str:
+def without_terminal_codes(line: str) -> str:
     if "\x1b" in line or "\\033" in line:
         line = _TERMINAL_CODE.sub("", line)
     return line.replace(GAP, " ").replace(LITERAL, " ")
@@ -140,11 +140,11 @@ class StampRemover:
 
     def __init__(self) -> None:
         self.time_s: float | None = None
-        self._finder = _StampFinder()
+        self._finder = StampFinder()
         self._clock = Clock(self._finder.brackets, lambda message: None)
 
     def clean(self, line: str) -> str:
-        stamp, _, rest = self._finder.split(_without_terminal_codes(line))
+        stamp, _, rest = self._finder.split(without_terminal_codes(line))
         if stamp:
             self._clock.set(stamp, 0)
             self.time_s = self._clock.time_s

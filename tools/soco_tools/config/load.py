@@ -14,7 +14,7 @@ from ..names import plain_name
 from ..resources import BOARDS_DIR, board_names
 from ..textfile import read_text
 from .rewrite import KeyPath
-from .schema import Config, Profile, UnknownKeyError, _BadKeyError
+from .schema import BadKeyError, Config, Profile, UnknownKeyError
 from .slips import quote_line, syntax_slips
 
 MAX_CONFIG_BYTES = 64 * 1024
@@ -89,7 +89,7 @@ def _describe(model: type[BaseModel], detail: ErrorDetails) -> tuple[KeyPath, st
     cause = detail.get("ctx", {}).get("error")
     if isinstance(cause, UnknownKeyError):
         return (*path, cause.key), _unknown_key(cause.key, cause.known)
-    if isinstance(cause, _BadKeyError):
+    if isinstance(cause, BadKeyError):
         return (*path, cause.key), str(cause)
     if cause:
         return path, str(cause)

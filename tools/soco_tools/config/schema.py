@@ -33,7 +33,7 @@ SOURCE_TYPES = (
 _PIN_LABEL = re.compile(r"\s*(?:(?:GPIO|GP|IO|G)[ _-]?)?([0-9]{1,2})\s*", re.IGNORECASE)
 
 
-class _BadKeyError(ValueError):
+class BadKeyError(ValueError):
     """Names the key, which pydantic cannot for a check on a whole table."""
 
     def __init__(self, key: str, problem: str) -> None:
@@ -60,7 +60,7 @@ def _with_plain_keys(table: object, known: Iterable[str]) -> object:
     for key in table:
         name = plain_name(key, known)
         if spellings.setdefault(name, key) != key:
-            raise _BadKeyError(name, f"is given twice, as {spellings[name]} and {key}; keep one")
+            raise BadKeyError(name, f"is given twice, as {spellings[name]} and {key}; keep one")
     return {name: table[key] for name, key in spellings.items()}
 
 
@@ -116,7 +116,7 @@ class Gauge(Table):
             case {"top_kohm": int(top) | float(top), "bottom_kohm": int(bottom) | float(bottom)}:
                 # Not 300 and 10000, where the second is in ohms.
                 if 0 < top < 100 and 10 * top < bottom < 100 * top:
-                    raise _BadKeyError(
+                    raise BadKeyError(
                         "top_kohm",
                         "the resistors look swapped, which would put nearly the whole pack on "
                         f"the pin. The large one goes to pack +: write top_kohm = {bottom} and "
@@ -166,7 +166,7 @@ def _check_value(name: str, value: object) -> int:
     try:
         return fields.check_value(name, plain_faults(value) if name == "faults" else value)
     except ValueError as error:
-        raise _BadKeyError(name, str(error).removeprefix(f"{name} ")) from None
+        raise BadKeyError(name, str(error).removeprefix(f"{name} ")) from None
 
 
 def _check_values(table: dict[str, Any]) -> dict[str, int]:
@@ -192,7 +192,7 @@ class Knob(Table):
         _check_each_field(table, ("pin",))
         for name, ends in table.items():
             if not isinstance(ends, list) or len(ends) != 2:
-                raise _BadKeyError(
+                raise BadKeyError(
                     name, "needs the values at the knob's two ends, as [first, last]"
                 )
         return {name: [_check_value(name, end) for end in table[name]] for name in table}

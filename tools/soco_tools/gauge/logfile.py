@@ -38,7 +38,7 @@ class Sample(NamedTuple):
 
 def read_samples(path: Path, say: Callable[[str], None] = lambda _: None) -> Iterator[Sample]:
     """`-` is standard input."""
-    name = _shown_name(path)
+    name = shown_name(path)
     with nullcontext(sys.stdin.buffer) if str(path) == "-" else path.open("rb") as file:
         # A pipe may have given only a byte so far, and standard input is not ours to close.
         head = file.read(_HEAD_BYTES)
@@ -61,7 +61,7 @@ def read_samples(path: Path, say: Callable[[str], None] = lambda _: None) -> Ite
             yield Sample(line, time_s, voltage_v, current_a)
 
 
-def _shown_name(path: Path) -> str:
+def shown_name(path: Path) -> str:
     return "standard input" if str(path) == "-" else str(path)
 
 

@@ -8,7 +8,7 @@ from soco_bms.gauge.estimator import Estimator
 from ..config.schema import Pack
 from ..errors import UserError
 from .curves import empty_mv, estimator_settings
-from .logfile import Sample, _shown_name, read_samples
+from .logfile import Sample, read_samples, shown_name
 from .playback import POWER_CUT_S, Playback
 
 _SHOWN_WARNINGS = 5
@@ -55,7 +55,7 @@ def print_estimates(
             say(f"line {sample.line}: the charge may be wrong; check {key} under [pack]: {reason}")
     if unusable_count == row_count:
         raise UserError(
-            f"no voltage in {_shown_name(path)} fits {pack.cells} cells: check [pack] in --config"
+            f"no voltage in {shown_name(path)} fits {pack.cells} cells: check [pack] in --config"
         )
     if unusable_count:
         advice = "; check cells and chemistry under [pack]" * (unusable_count > _SHOWN_WARNINGS)

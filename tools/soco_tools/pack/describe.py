@@ -116,7 +116,7 @@ class PackDescriber:
         # A Daly counts its cells and probes in another reply. Its first two bytes name the unit.
         self._counts: dict[bytes, dict[str, object]] = {}
         self._directions: defaultdict[bytes, Direction] = defaultdict(Direction)
-        self._problem = ""
+        self.problem = ""
         self._has_bluetooth_status = False
 
     def notes(self) -> list[str]:
@@ -138,7 +138,7 @@ class PackDescriber:
 
     def __call__(self, frame: bytes) -> tuple[str, Values, str]:
         kind, decoded = self._protocol.decode(frame)
-        self._problem = decoded.get("problem", self._problem)
+        self.problem = decoded.get("problem", self.problem)
         if kind == UNKNOWN and isinstance(self._protocol, jk_modbus.Protocol):
             self._has_bluetooth_status |= frame.startswith(_JK_STATUS_START)
         if "current_ma" in decoded or "state" in decoded:

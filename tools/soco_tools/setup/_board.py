@@ -8,10 +8,10 @@ from ..config.chips import CHIPS
 from ..config.load import load_profile
 from ..config.schema import Profile
 from ..errors import UserError
-from ..install import _ask_facts, _chip_of
+from ..install import ask_facts, chip_of
 from ..micropython import check_version
 from ..ports import usb_ports
-from ..remote import _NATIVE_USB_VENDORS, Remote
+from ..remote import NATIVE_USB_VENDORS, Remote
 from ..resources import board_names
 from ._asking import choose, tell, tell_unbroken
 from ._flashing import flashing_steps
@@ -63,7 +63,7 @@ def find_board(given_port: str | None, stage: Stage) -> Board:
 def _pick_port() -> str | None:
     """Asks unless there is one port that is surely a board: a probe types into an RS485 bus."""
     ports = usb_ports()
-    native = [name for name, vendor in ports if vendor in _NATIVE_USB_VENDORS]
+    native = [name for name, vendor in ports if vendor in NATIVE_USB_VENDORS]
     if len(native) == len(ports) <= 1:
         return native[0] if native else None
     options = [(f"{name}, a Pico or an ESP32", name) for name in native]
@@ -87,7 +87,7 @@ def _identify(port_name: str | None, expected_name: str | None, stage: Stage) ->
         )
     remote = Remote(port_name)
     facts = _probe(remote, stage)
-    chip, has_radio = _chip_of(facts["port"], facts["machine"]), bool(facts["has_bluetooth"])
+    chip, has_radio = chip_of(facts["port"], facts["machine"]), bool(facts["has_bluetooth"])
     if chip not in CHIPS:
         raise _NotReadyError(
             f"This is a {facts['machine']}. Soco BMS needs a Pico, an ESP32 or an ESP32-S3.", []
@@ -113,7 +113,7 @@ def _probe(remote: Remote, stage: Stage) -> dict[str, Any]:
         raise _NotReadyError(f"{error}.", []) from None
     try:
         with stage(f"Looking for MicroPython on {remote.port_name}", 0):
-            return _ask_facts(remote)
+            return ask_facts(remote)
     except UserError:
         raise _NotReadyError(
             f"No MicroPython answers on {remote.port_name}.", _all_names()

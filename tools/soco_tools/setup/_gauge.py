@@ -1,6 +1,6 @@
 """The gauge's resistors, and its calibration."""
 
-from soco_bms.console import _USUAL_CORRECTION
+from soco_bms.console import USUAL_CORRECTION
 
 from ..config.chips import CHIPS
 from ..remote import Remote
@@ -48,7 +48,7 @@ def offer_calibration(remote: Remote) -> None:
             tell(f"The board refuses: {answer}.")
             continue
         tell(f"Corrected by {(answer - 1) * 100:+.1f} %, and saved.")
-        if abs(answer - 1) <= _USUAL_CORRECTION:
+        if abs(answer - 1) <= USUAL_CORRECTION:
             return
         tell("That is more than tolerances explain. Check the resistors and the reading.")
         if not confirm("Measure again?", True):

@@ -11,10 +11,10 @@ from soco_bms.health import SWAPPED_HEADER
 from ..capture.events import Event
 from ..capture.reader import Recording
 from ..errors import UserError
-from ..protocols import NAMES, SOCO, Protocol, _likeliest, open_protocol
+from ..protocols import NAMES, SOCO, Protocol, likeliest, open_protocol
 
 # The forms that do not show that they come from a bus.
-_ANY_CONTENT = ("text", "raw bytes")
+ANY_CONTENT = ("text", "raw bytes")
 _SAMPLE_BYTES = 4096
 _MIN_BYTES_TO_JUDGE = 24
 _MAX_LEADING_NOISE_BYTES = 1024 * 1024
@@ -66,15 +66,15 @@ class Damage:
         """No wrong rate leaves these whole."""
         return sum(map(self._sample.count, protocol.headers)) > len(self._sample) // 400
 
-    def _is_misheard(self, recording: Recording, protocol: Protocol) -> bool:
+    def is_misheard(self, recording: Recording, protocol: Protocol) -> bool:
         """A file may be anything, and tables and programs repeat themselves too."""
         sample = self._sample
         if not self.is_wrong_baud() or self._has_headers(protocol):
             return False
-        if recording.form not in _ANY_CONTENT:
+        if recording.form not in ANY_CONTENT:
             return True
         if recording.form == "text" and (
-            sample.hex().isdigit() or 12 * self.byte_count < recording._read_bytes
+            sample.hex().isdigit() or 12 * self.byte_count < recording.byte_count
         ):
             return False
         is_wordy = _WORD.search(sample) or len(re.findall(b"[ -~]", sample)) > 0.75 * len(sample)
@@ -93,14 +93,14 @@ class Damage:
                 parser = open_protocol(name).new_parser()
                 pieces = parser.feed(self._sample) + parser.finish()
                 sizes[name] = sum(len(raw) for kind, raw in pieces if kind == FRAME)
-        name = _likeliest(sizes)
+        name = likeliest(sizes)
         return name if sizes[name] > len(self._sample) / 2 else None
 
 
 def no_frames_error(recording: Recording, protocol: Protocol, damage: Damage) -> UserError:
     if recording.is_empty:
         reason = "it is empty"
-    elif other := damage.other_protocol(protocol) or recording._other_protocol(protocol):
+    elif other := damage.other_protocol(protocol) or recording.other_protocol(protocol):
         reason = f"it looks like {other}; try --protocol {other}"
     elif not damage.byte_count:
         reason = f"it is {recording.form} with no bus bytes in it"
@@ -110,7 +110,7 @@ def no_frames_error(recording: Recording, protocol: Protocol, damage: Damage) ->
         reason = f"each has a bad checksum, the first at {damage.first_bad_place}"
         if recording.form == "text":
             reason += ", unless its lines are cut short or in a form that we misread"
-    elif damage._is_misheard(recording, protocol):
+    elif damage.is_misheard(recording, protocol):
         reason = f"it may have been recorded at the wrong baud rate; {protocol.baud_rate} is right"
     else:
         reason = f"read as {recording.form}, its {damage.byte_count} bytes make no whole frame"

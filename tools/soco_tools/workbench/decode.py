@@ -67,7 +67,7 @@ def decode(
         write()
     if not frame_count:
         raise no_frames_error(recording, protocol, damage)
-    if refusal := protocol._refusal():
+    if refusal := protocol.refusal():
         raise UserError(f"{recording.name}: {refusal}")
     if noise:
         complain(noise, noise_count)

@@ -12,7 +12,7 @@ from ..capture.reader import Recording
 from ..describe import error_words
 from ..errors import UserError
 from ..protocols import Protocol
-from .damage import _ANY_CONTENT, Damage
+from .damage import ANY_CONTENT, Damage
 from .timeline import is_request
 
 # Error 94 comes after 3 to 4 s, and single misses do no harm.
@@ -155,18 +155,18 @@ class Examination:
             )
         return self._noise_advice(f"no sound frame among {damage.byte_count} bytes")
 
-    def _why_no_bus(self, recording: Recording) -> str | None:
+    def why_no_bus(self, recording: Recording) -> str | None:
         """Advice on wires needs a sign that the file comes from some."""
         damage, protocol = self._damage, self._protocol
-        if self._frame_count or recording.form not in _ANY_CONTENT:
+        if self._frame_count or recording.form not in ANY_CONTENT:
             return None
         if recording.is_empty:
             return "is empty"
         if damage.is_swapped() or damage.other_protocol(protocol):
             return None
-        if other := recording._other_protocol(protocol):
+        if other := recording.other_protocol(protocol):
             return f"is a log of {other}, a BMS's protocol: use decode with --protocol {other}"
-        if damage._is_misheard(recording, protocol):
+        if damage.is_misheard(recording, protocol):
             return None
         if not damage.byte_count:
             return "is not a recording of the bike's bus: it is text with no bus bytes in it"
@@ -272,6 +272,6 @@ def examine_recording(
     recording: Recording, protocol: Protocol, say: Callable[[str], None]
 ) -> Examination:
     examination = Examination(protocol, recording.events(protocol, say))
-    if reason := examination._why_no_bus(recording):
+    if reason := examination.why_no_bus(recording):
         raise UserError(f"{recording.name} {reason}")
     return examination

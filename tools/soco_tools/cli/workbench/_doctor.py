@@ -52,7 +52,7 @@ def doctor(
     if file and not (port or via_board):
         spare_inputs([file])
         with open_recording(file) as recording:
-            boards_verdict = verdict_in(recording._head_text)
+            boards_verdict = verdict_in(recording.head_text)
             examination = examine_recording(recording, protocol, say)
     elif port and not file:
         with Port(port, protocol.baud_rate) as bus:
