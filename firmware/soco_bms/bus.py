@@ -16,7 +16,11 @@ if TYPE_CHECKING:
 
 # A UART has a byte ready in the middle of its stop bit, before the request has really ended.
 _HALF_BIT_US = 52
-_POLL_US = 40
+_LOOK_US = 10
+# A sleep may be longer than was asked for, and bytes may come a little fast.
+_MARGIN_US = 150
+# What it takes from the last look at the line to the reply's first bit.
+_PREPARE_US = 300
 _QUIET_MS = 3
 
 
@@ -37,10 +41,16 @@ class Bus:
         self._responder = responder
         self._is_flush_exact = is_flush_exact
         self._min_delay_us = min_delay_us + _HALF_BIT_US
+        self._last_look_us = self._min_delay_us - _PREPARE_US
+        if self._min_delay_us >= BYTE_US:
+            # Only by then does the first byte show of somebody who began to talk at once.
+            self._last_look_us = max(self._last_look_us, BYTE_US)
         # Whatever is read next arrived after this time, however long we were held up.
         self.drained_ms = clock.ticks_ms()
         self._heard_ms: int | None = None
-        self._heard_us = self._unseen_ms = 0
+        self._heard_us = 0
+        # The bytes that were read last arrived after this time, unless we saw them come.
+        self._unseen_since_ms: int | None = None
 
     def has_bytes(self, now_ms: int) -> bool:
         if self._uart.any():
@@ -60,9 +70,8 @@ class Bus:
             # Staying with a request to its end gives the reply an exact start, at any tick rate.
             missing = self._responder.missing_request_bytes()
             if missing:
-                self._wait_for(missing)
-                self._read()
-                self._unseen_ms = 0
+                self._read(self._wait_for(missing))
+                self._unseen_since_ms = None
             if self._responder.is_asked:
                 self._answer()
             await pause(0)
@@ -71,41 +80,50 @@ class Bus:
         if self._de:
             self._de.value(0)
 
-    def _read(self) -> None:
+    def _read(self, seen_us: "int | None" = None) -> None:
+        """`seen_us` is when the bytes were seen to be there, if that was before now."""
         looked_ms = clock.ticks_ms()
         # Asking for more than any() reports would block on rp2.
         count = self._uart.any()
         if count:
-            self._heard_us = clock.ticks_us()
+            self._heard_us = clock.ticks_us() if seen_us is None else seen_us
             self._heard_ms = now_ms = clock.ticks_ms()
-            after_ms, self.drained_ms = self.drained_ms, looked_ms
-            self._unseen_ms = clock.ticks_diff(now_ms, after_ms)
+            self._unseen_since_ms = after_ms = self.drained_ms
+            self.drained_ms = looked_ms
             data = self._uart.read(count) or b""
             self._responder.receive(data, after_ms, now_ms)
             if self.tap:
                 self.tap.note(self._heard_us, False, data)
 
-    def _wait_for(self, count: int) -> None:
-        for _ in range((count + 2) * BYTE_US // _POLL_US):
-            if self._uart.any() >= count:
-                return
-            clock.sleep_us(_POLL_US)
+    def _wait_for(self, count: int) -> "int | None":
+        """Returns the microsecond at which they were all there, if they came."""
+        waiting, sleep_us, ticks_us = self._uart.any, clock.sleep_us, clock.ticks_us
+        # The next byte may be all but there, and the others cannot come any sooner.
+        sleep_us(max((count - waiting() - 1) * BYTE_US - _MARGIN_US, 0))
+        for _ in range(3 * BYTE_US // _LOOK_US):
+            if waiting() >= count:
+                return ticks_us()
+            sleep_us(_LOOK_US)
+        return None
 
     def _answer(self) -> None:
-        heard_us, unseen_ms = self._heard_us, self._unseen_ms
-        sleep_until(clock.ticks_add(heard_us, self._min_delay_us))
-        # If anyone has begun to talk meanwhile, this calls the reply off.
-        self._read()
-        if self._heard_us != heard_us:
-            sleep_until(clock.ticks_add(self._heard_us, BYTE_US + _POLL_US))
+        heard_us, heard_ms, since_ms = self._heard_us, self._heard_ms, self._unseen_since_ms
+        start_us = clock.ticks_add(heard_us, self._min_delay_us)
+        sleep_until(clock.ticks_add(heard_us, self._last_look_us))
+        if self._uart.any():
+            # Unless that is one stray byte, it calls the reply off.
+            self._read()
+            sleep_until(clock.ticks_add(self._heard_us, BYTE_US + _MARGIN_US))
             self._read()
         reply = self._responder.take_reply(clock.ticks_ms())
         if reply:
-            send(self._uart, self._de, reply, BYTE_US, self._is_flush_exact)
+            send(self._uart, self._de, reply, BYTE_US, self._is_flush_exact, start_us)
             # Worked out afterwards, so that it delays nothing. A request that was found whole
             # may have lain there since the look before, and is taken to have.
             sent_us = clock.ticks_us()
             delay_us = clock.ticks_diff(sent_us, heard_us) - len(reply) * BYTE_US - _HALF_BIT_US
-            self._delays.add(delay_us + 1000 * unseen_ms)
+            if since_ms is not None and heard_ms is not None:
+                delay_us += 1000 * clock.age_ms(since_ms, heard_ms)
+            self._delays.add(delay_us)
             if self.tap:
                 self.tap.note(sent_us, True, reply)

@@ -8,10 +8,12 @@ from .frames import (
     BATTERY_ALIAS,
     CONTROLLER,
     FRAME,
+    MASTER,
     REPLY,
     REQUEST,
     TERMINATOR,
     FrameParser,
+    encode_frame,
 )
 from .health import BusHealth
 from .messages import (
@@ -30,6 +32,12 @@ REPLY_DEADLINE_MS = 50
 _REQUEST_BYTES = 8
 _REQUEST_STARTS = (REQUEST + bytes((BATTERY,)), REQUEST + bytes((BATTERY_ALIAS,)))
 _COMMANDS = (COMMAND_STATUS, COMMAND_INFO, COMMAND_SERIAL)
+# Each request that we answer, as the bike sends it, and the key of its reply.
+_USUAL_POLLS = {
+    encode_frame(REQUEST, address, MASTER, bytes((command,))): reply_key(address, command)
+    for address in (BATTERY, BATTERY_ALIAS)
+    for command in _COMMANDS
+}
 _POLLS_LEFT_TO_OTHER_BATTERY = 2
 _SLOT_MS = 90
 _OVERLAPS_BEFORE_LISTENING = 3
@@ -70,6 +78,14 @@ class Responder:
 
     def receive(self, data: bytes, after_ms: int, now_ms: int) -> None:
         """`data` arrived at some time between `after_ms` and `now_ms`."""
+        key = _USUAL_POLLS.get(self._parser.pending + data)
+        if key:
+            # The parser would find the same, but take most of the time that there is to reply.
+            self._parser.pending = b""
+            self._drop_request()
+            self.health.note_frame(now_ms)
+            self._take_poll(key, after_ms, now_ms)
+            return
         has_frame = False
         for kind, raw in self._parser.feed(data):
             if kind == FRAME:
@@ -146,15 +162,17 @@ class Responder:
             self._polls_to_yield = _POLLS_LEFT_TO_OTHER_BATTERY
             self.health.is_yielding = True
         elif len(frame) == _REQUEST_BYTES and frame[5] in _COMMANDS:
-            self.counts["polls"] += 1
-            self.health.note_poll(now_ms)
-            self.is_asked = True
-            self._asked_key = reply_key(frame[2], frame[5])
-            self._asked_after_ms = after_ms
-            self._bytes_since_request = 0
-            self._echo = b""
+            self._take_poll(reply_key(frame[2], frame[5]), after_ms, now_ms)
         else:
             self.counts["unsupported"] += 1
+
+    def _take_poll(self, key: int, after_ms: int, now_ms: int) -> None:
+        self.counts["polls"] += 1
+        self.health.note_poll(now_ms)
+        self.is_asked = True
+        self._asked_key, self._asked_after_ms = key, after_ms
+        self._bytes_since_request = 0
+        self._echo = b""
 
     def _note_tail(self, now_ms: int) -> None:
         """A slower battery talks over us, and all that we hear of it is the end of its frame.

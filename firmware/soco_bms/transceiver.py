@@ -20,20 +20,30 @@ def sleep_until(deadline_us: int) -> None:
 
 
 def send(
-    uart: "UART", de: "Pin | None", frame: bytes, byte_us: int, is_flush_exact: bool = False
+    uart: "UART",
+    de: "Pin | None",
+    frame: bytes,
+    byte_us: int,
+    is_flush_exact: bool = False,
+    start_us: "int | None" = None,
 ) -> None:
-    """Returns when the last stop bit is out."""
+    """Not before `start_us`. Returns when the last stop bit is out."""
+    frame_us = len(frame) * byte_us
     try:
         if de:
             de.value(1)
             clock.sleep_us(_DRIVER_LEAD_US)
+        now_us = clock.ticks_us()
+        if start_us is None or clock.ticks_diff(start_us, now_us) < 0:
+            start_us = now_us
         # flush() has been reported to return early on ESP32, so count the time as well. The first
         # count is for a Ctrl-C during the write, the second for a write that was held up.
-        sent_us = clock.ticks_add(clock.ticks_us(), len(frame) * byte_us)
+        sent_us = clock.ticks_add(start_us, frame_us)
+        sleep_until(start_us)
         try:
             uart.write(frame)
             if not is_flush_exact:
-                sent_us = clock.ticks_add(clock.ticks_us(), len(frame) * byte_us)
+                sent_us = clock.ticks_add(clock.ticks_us(), frame_us)
         finally:
             uart.flush()
             sleep_until(sent_us)

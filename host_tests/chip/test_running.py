@@ -33,6 +33,13 @@ def test_the_built_folder_boots_and_answers_on_time(each_image, tmp_path):
     assert "display lost" in ride.pico.enter("bms.status()")
 
 
+def test_replies_can_be_as_quick_as_the_controllers(each_image):
+    ride = Ride(each_image, firmware("bus.min_delay_ms = 0.7"))
+    delays_ms = [ride.until_answered().delay_ms for _ in range(5)]
+    assert all(0.7 <= delay_ms <= 0.9 for delay_ms in delays_ms), delays_ms
+    assert all(lead > 0 and 0 <= lag <= 0.2 for lead, lag in ride.de_margins_ms())
+
+
 def test_mpremote_costs_no_poll_and_a_reset_or_a_save_at_most_two(image):
     ride = Ride(image, firmware())
     ride.until_answered()

@@ -83,6 +83,24 @@ def test_no_reply_once_someone_else_has_begun(flash):
     assert table.count("late") == 3
 
 
+def test_the_default_delay_is_enough_to_hear_somebody_who_talks_at_once(flash):
+    table = lds_table(flash)
+    for _ in range(10):
+        assert table.ask(p.POLL + p.CONTROLLER_POLL, wait_ms=100.137) == b""
+
+
+def test_a_poll_counts_the_same_however_it_is_split(flash):
+    for head in (b"", p.POLL[:5], b"\x00"):
+        stream, seen = head + p.POLL, []
+        for cut in range(len(stream)):
+            responder = lds_table(flash).bms._app.emulator.responder
+            responder.receive(stream[:cut], 0, 0)
+            responder.receive(stream[cut:], 0, 0)
+            assert responder.take_reply(1) == p.STATUS_LDS
+            seen.append((responder.counts["polls"], responder.counts["noise_bytes"]))
+        assert seen == [(1, len(head))] * len(stream)
+
+
 def test_the_glitch_of_the_master_letting_go_is_no_talker(flash):
     for delay_us in (1000, 5000):
         configure(flash, "bus", min_delay_us=delay_us)
