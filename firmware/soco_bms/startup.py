@@ -43,7 +43,6 @@ def start(root: str = "/") -> "Console | NotRunning":
         _started.pop().stop()
     set_threshold = getattr(gc, "threshold", lambda _: None)
     try:
-        set_threshold(_COLLECT_AFTER_BYTES)
         if storage.exists(root + storage.OFF_FILE):
             return NotRunning(f"remove the file {storage.OFF_FILE} and reset to start it")
         try:
@@ -51,6 +50,8 @@ def start(root: str = "/") -> "Console | NotRunning":
         except (OSError, ValueError) as error:
             # Guessed pins could jam the bus, and a guessed source would invent a reading.
             return NotRunning(f"cannot use {storage.CONFIG_FILE} ({error}); install again")
+        if "link" in config["source"] or "gauge" in config["source"]:
+            set_threshold(_COLLECT_AFTER_BYTES)
         from .app import App
         from .console import Console
 
