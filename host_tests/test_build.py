@@ -18,7 +18,7 @@ def build(out, *words):
 def test_the_folder_holds_boot_the_compiled_package_and_the_configuration(tmp_path):
     assert build(tmp_path).returncode == 0
     assert "bms = start()" in (tmp_path / "boot.py").read_text()
-    assert (tmp_path / "lib/soco_bms/responder.mpy").read_bytes()[:2] == b"M\x06"
+    assert (tmp_path / "lib/soco_bms/__init__.mpy").read_bytes()[:2] == b"M\x06"
     assert json.loads((tmp_path / "soco_config.json").read_text())["format"] == 1
 
 

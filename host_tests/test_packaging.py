@@ -50,7 +50,7 @@ def test_it_works_away_from_the_checkout(way, tmp_path):
     assert "error 94" in run(soco_bms, "demo", cwd=tmp_path)
     run(soco_bms, "build", "--board", "m5-atom-rs485", "--out", "board", cwd=tmp_path)
     assert (tmp_path / "board/boot.py").read_bytes() == (ROOT / "firmware/boot.py").read_bytes()
-    assert (tmp_path / "board/lib/soco_bms/app.mpy").exists()
+    assert (tmp_path / "board/lib/soco_bms/modules.bin").exists()
     (tmp_path / "log").write_bytes(p.STATUS_LDS)
     assert "66 V, 77 %" in run(soco_bms, "decode", "log", cwd=tmp_path)
     plot = subprocess.run(

@@ -22,7 +22,8 @@ from helpers import (
     resolved,
 )
 from soco_bms import packs
-from soco_tools.build import board_files
+from soco_tools._firmware.bundle import bundled
+from soco_tools._firmware.modules import needed_files
 from soco_tools.resources import board_names
 
 CASES = [
@@ -41,14 +42,14 @@ def need_unix_port():
 @cache
 def compiled_firmware():
     folder = tempfile.TemporaryDirectory()
-    for text in (
-        "source = {type = 'auto', fallback = 'gauge'}",
-        "link.bluetooth = '0123456789AB'",
-    ):
-        for name, content in board_files(resolved(text, "pico-w"), "").items():
-            path = Path(folder.name, name)
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(content)
+    config = resolved("source = {type = 'auto', fallback = 'gauge'}", "pico-w")
+    with_radio = resolved("link.bluetooth = '0123456789AB'", "pico-w")
+    package = Path(folder.name, "lib/soco_bms")
+    package.mkdir(parents=True)
+    for name, content in bundled(
+        sorted({*needed_files(config), *needed_files(with_radio)})
+    ).items():
+        (package / name).write_bytes(content)
     return folder
 
 
@@ -58,7 +59,7 @@ def on_cpython(case, flash):
 
 
 def on_micropython(case, flash):
-    """With the firmware as it is installed: slimmed and compiled."""
+    """With the firmware as it is installed: slimmed, compiled and bundled."""
     need_unix_port()
     module, name = case.split(".")
     code = (

@@ -46,7 +46,7 @@ class GuardedFlash:
 
 
 def guard() -> "GuardedFlash | None":
-    """None where none is needed. Call it with no file open. Raises OSError without littlefs."""
+    """None where none is needed. No file may be open for writing. OSError without littlefs."""
     if str(sys.platform) == "rp2" and not _mounted:
         vfs: Any = __import__("vfs")
         flash = GuardedFlash(__import__("rp2").Flash())

@@ -1,0 +1,62 @@
+"""The compiled firmware's one file of modules, on the real MicroPython unix port."""
+
+import pytest
+
+from bench.unix_port import run_micropython
+from helpers import resolved
+from soco_tools._firmware.modules import needed_files
+from soco_tools.build import board_files, write_folder
+from soco_tools.resources import PACKAGE_DIR
+
+pytest.importorskip("micropython_unix", reason="the unix port is only packaged for Linux")
+
+CONFIG = resolved("source = {type = 'daly', fallback = 'gauge'}")
+
+
+@pytest.fixture(scope="module")
+def on_board(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("board")
+    write_folder(board_files(CONFIG, ""), folder)
+    start = f"import os, sys; sys.path.insert(0, '{folder}/lib'); import soco_bms\n"
+    return lambda code: run_micropython(start + code).strip()
+
+
+def test_a_board_gets_five_files():
+    assert sorted(board_files(CONFIG, "")) == [
+        "boot.py",
+        "lib/soco_bms/__init__.mpy",
+        "lib/soco_bms/modules.bin",
+        "soco_config.json",
+        "soco_config_source.txt",
+    ]
+
+
+def test_every_module_is_imported_by_its_own_name(on_board):
+    paths = [path.relative_to(PACKAGE_DIR.parent).with_suffix("") for path in needed_files(CONFIG)]
+    names = [".".join(path.parts).removesuffix(".__init__") for path in paths]
+    assert {"soco_bms.packs.daly", "soco_bms.packs.daly_alarms", "soco_bms.gauge"} < set(names)
+    output = on_board(
+        "from soco_tools.sim import machine; sys.modules['machine'] = machine\n"
+        f"for name in {names}: __import__(name); print(sys.modules[name].__file__)"
+    )
+    assert len(set(output.split())) == len(names)
+    assert output.count("/soco_modules/") == len(names) - 1, output
+
+
+@pytest.mark.parametrize("name", ["nothing", "pack", "packs.dal", "packs.daly.x", "radio"])
+def test_a_module_that_is_not_there_is_an_import_error(on_board, name):
+    output = on_board(f"try: import soco_bms.{name}\nexcept ImportError: print('missing')")
+    assert output == "missing"
+
+
+def test_the_package_can_be_imported_afresh(on_board):
+    code = "del sys.modules['soco_bms']; import soco_bms.codes as c; print(c.__file__)"
+    assert on_board(code) == "/soco_modules/codes.mpy"
+
+
+def test_tools_that_walk_the_files_find_an_empty_folder_that_takes_no_file(on_board):
+    output = on_board(
+        "print(os.listdir('/soco_modules'), os.statvfs('/soco_modules')[2])\n"
+        "try: open('/soco_modules/app.mpy', 'wb')\nexcept OSError: print('refused')"
+    )
+    assert output == "[] 0\nrefused"

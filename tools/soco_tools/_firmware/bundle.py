@@ -1,0 +1,55 @@
+"""The compiled firmware as two files: the package's `__init__`, and a bundle of all the rest.
+
+A bundle has the length of its index in four digits, the index, and then the .mpy files. A line of
+the index is a file's path, its offset from the index's end, and its size.
+"""
+
+import inspect
+import subprocess
+import tempfile
+from pathlib import Path
+
+import mpy_cross
+
+from ..errors import UserError
+from ..resources import PACKAGE_DIR
+from . import loader
+from .slim import slimmed
+
+_BUNDLE_FILE = "modules.bin"
+
+
+def bundled(sources: list[Path]) -> dict[str, bytes]:
+    """The files of the package's folder."""
+    texts = {path.relative_to(PACKAGE_DIR).as_posix(): path.read_text("utf-8") for path in sources}
+    start = texts.pop("__init__.py") + inspect.getsource(loader)
+    start += f"__path__ = _mounted(__path__ + '/{_BUNDLE_FILE}')\n"
+    index, modules = "\n", b""
+    for name, text in texts.items():
+        module = _compile(name, text)
+        index += f"/{name.removesuffix('.py')}.mpy {len(modules)} {len(module)}\n"
+        modules += module
+    return {
+        "__init__.mpy": _compile("__init__.py", start),
+        _BUNDLE_FILE: f"{len(index):04}{index}".encode() + modules,
+    }
+
+
+def _compile(name: str, text: str) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        slim, target = Path(folder) / "module.py", Path(folder) / "module.mpy"
+        slim.write_text(slimmed(text), "utf-8")
+        # -O3 leaves out the line numbers, which no event shows.
+        process = mpy_cross.run(
+            "-O3", "-s", f"soco_bms/{name}", "-o", str(target), str(slim), stderr=subprocess.PIPE
+        )
+        complaint = process.communicate()[1].decode(errors="replace")
+        try:
+            # mpy-cross ignores a failed write. If one more byte fits, the module is whole.
+            with target.open("ab") as file:
+                file.write(b"\0")
+        except OSError as error:
+            raise UserError(f"{Path(folder).parent}: {error.strerror}") from None
+        if process.returncode:
+            raise UserError(f"mpy-cross could not compile {name}: {complaint}")
+        return target.read_bytes()[:-1]
