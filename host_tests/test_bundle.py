@@ -3,7 +3,7 @@
 import pytest
 
 from bench.unix_port import run_micropython
-from helpers import resolved
+from helpers import ROOT, resolved
 from soco_tools._firmware.modules import needed_files
 from soco_tools.build import board_files, write_folder
 from soco_tools.resources import PACKAGE_DIR
@@ -60,3 +60,18 @@ def test_tools_that_walk_the_files_find_an_empty_folder_that_takes_no_file(on_bo
         "try: open('/soco_modules/app.mpy', 'wb')\nexcept OSError: print('refused')"
     )
     assert output == "[] 0\nrefused"
+
+
+@pytest.mark.parametrize(
+    "example", sorted(ROOT.glob("examples/*.toml")), ids=lambda path: path.stem
+)
+def test_each_example_starts_with_only_the_modules_that_it_is_given(example, tmp_path):
+    write_folder(board_files(resolved(example.read_text(), "pico-w"), ""), tmp_path)
+    output = run_micropython(
+        f"import sys; sys.path.insert(0, '{tmp_path}/lib')\n"
+        "from soco_tools.sim.board import VirtualBoard\n"
+        f"board = VirtualBoard('rp2040', 0); bms = board.boot('{tmp_path}'); board.run(500)\n"
+        "bms.status(); print(bms.report()['running'], sys.modules['soco_bms.app'].__file__)"
+    )
+    assert output.endswith("True /soco_modules/app.mpy\n"), output
+    assert "ImportError" not in output

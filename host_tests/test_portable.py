@@ -23,8 +23,7 @@ from helpers import (
 )
 from soco_bms import packs
 from soco_tools._firmware.bundle import bundled
-from soco_tools._firmware.modules import needed_files
-from soco_tools.resources import board_names
+from soco_tools.resources import PACKAGE_DIR, board_names
 
 CASES = [
     f"{module.name}.{name}"
@@ -42,13 +41,9 @@ def need_unix_port():
 @cache
 def compiled_firmware():
     folder = tempfile.TemporaryDirectory()
-    config = resolved("source = {type = 'auto', fallback = 'gauge'}", "pico-w")
-    with_radio = resolved("link.bluetooth = '0123456789AB'", "pico-w")
     package = Path(folder.name, "lib/soco_bms")
     package.mkdir(parents=True)
-    for name, content in bundled(
-        sorted({*needed_files(config), *needed_files(with_radio)})
-    ).items():
+    for name, content in bundled(sorted(PACKAGE_DIR.rglob("*.py"))).items():
         (package / name).write_bytes(content)
     return folder
 

@@ -7,6 +7,7 @@ the index is a file's path, its offset from the index's end, and its size.
 import inspect
 import subprocess
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import mpy_cross
@@ -35,6 +36,7 @@ def bundled(sources: list[Path]) -> dict[str, bytes]:
     }
 
 
+@cache
 def _compile(name: str, text: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         slim, target = Path(folder) / "module.py", Path(folder) / "module.mpy"
