@@ -6,9 +6,9 @@ from soco_tools.sim.peripheral import NOTIFY, WRITE, WRITE_NO_RESPONSE, Peripher
 from . import jk_frames
 from . import published_packs as real
 from .bridge import Bridge, Daly, use_variant
-from .pack_bridge import D2_REPLY, daly_81
 from .published import hx
 from .support import Table, printed
+from .wired_packs import D2_REPLY, daly_81
 
 ADDRESS = hx("C8 47 8C 00 00 01")
 _WRITES = WRITE | WRITE_NO_RESPONSE

@@ -37,6 +37,7 @@ class Protocol(ModbusProtocol):
     headers = (b"\xd2\x03", b"\x81\x03", b"\x51\x03")
     first_bytes = bytes([_OLD_UNIT] + list(range(0x50, 0x61)) + list(range(0x80, 0x91)))
     essential_count = 2
+    first_timeout_ms = 200
 
     def rounds(self) -> "list[list[Request]]":
         unit = _ASKED_BASE + self.address
@@ -66,6 +67,9 @@ class Protocol(ModbusProtocol):
 
     def is_from_our_pack(self, frame: bytes) -> bool:
         return frame[0] in (_OLD_UNIT, _REPLY_BASE + self.address)
+
+    def dialect_of(self, reply: bytes) -> "int | None":
+        return int(reply[0] != _OLD_UNIT)
 
     def registers(self, unit: int, first: "int | None", data: bytes) -> "Decoded":
         is_old = unit == _OLD_UNIT

@@ -45,6 +45,7 @@ class Protocol(PackProtocol):
     first_bytes = b"\x4e"
     # A reply may take 5 s. It is still taken then, as an answer to a later request.
     timeout_ms = 1000
+    first_timeout_ms = 200
     wake_frame = _request(_WAKE)
 
     def rounds(self) -> "list[list[Request]]":

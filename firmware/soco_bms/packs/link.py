@@ -48,7 +48,11 @@ class Link:
         self._frames: list[bytes] = []
         self._state = PackState()
         self._dialects = [requests] if requests else protocol.rounds()
-        self._dialect = self._index = 0
+        self.dialect_count = len(self._dialects)
+        self.dialect = self._index = 0
+        self._timeout_ms = protocol.timeout_ms
+        # 1 while the first of `silences` is one that was not waited out.
+        self._hasty_silences = 0
         self._misses: dict[str, int] = {}
         self._phase = _UNBEGUN
         self._sent_ms = self._active_ms = self._round_began_ms = 0
@@ -64,7 +68,13 @@ class Link:
 
     @property
     def has_tried_all_dialects(self) -> bool:
-        return self.silences >= len(self._dialects) and self._phase != _ASLEEP
+        waited_out = self.silences - self._hasty_silences
+        return waited_out >= self.dialect_count and self._phase != _ASLEEP
+
+    def hurry(self) -> None:
+        """Before the first request, at power-on: wait less for its reply."""
+        if self.protocol.first_timeout_ms:
+            self._timeout_ms, self._hasty_silences = self.protocol.first_timeout_ms, 1
 
     def unanswered_kinds(self) -> "list[str]":
         return sorted(kind for kind, misses in self._misses.items() if misses == _MAX_MISSES)
@@ -91,6 +101,9 @@ class Link:
             self.problem = values.get("problem", self.problem)
             self._state.add(kind, values)
             self.direction.note(values)
+            if self.silences and self.dialect_count > 1:
+                dialect = self.protocol.dialect_of(frame)
+                self.dialect = self.dialect if dialect is None else dialect
             if self._phase == _ASKED and kind == self._request().kind:
                 self._phase = _ANSWERED
             self.has_news = self.has_news or any(name in values for name in _NEWS)
@@ -98,7 +111,7 @@ class Link:
     def take_reading(self) -> "Reading | None":
         """None until the essentials have been asked for, so that no alarm is left out."""
         self.has_news = False
-        for request in self._dialects[self._dialect][: self.protocol.essential_count]:
+        for request in self._dialects[self.dialect][: self.protocol.essential_count]:
             if not self._state.has(request.kind) and not self._misses.get(request.kind):
                 return None
         return self._state.reading(self.direction.is_inverted)
@@ -111,7 +124,7 @@ class Link:
         quiet_ms = clock.age_ms(self._active_ms, now_ms)
         is_overdue = clock.age_ms(self._sent_ms, now_ms) > _MAX_EXCHANGE_MS
         if self.is_waiting:
-            if quiet_ms < (protocol.gap_ms if self._phase == _ANSWERED else protocol.timeout_ms):
+            if quiet_ms < (protocol.gap_ms if self._phase == _ANSWERED else self._timeout_ms):
                 if not is_overdue:
                     return False
             elif self._parser.pending:
@@ -137,7 +150,7 @@ class Link:
         return frame
 
     def _request(self) -> "Request":
-        return self._dialects[self._dialect][self._index]
+        return self._dialects[self.dialect][self._index]
 
     def _take(self, pieces: "list[Piece]") -> None:
         for kind, raw in pieces:
@@ -148,13 +161,14 @@ class Link:
 
     def _end_exchange(self) -> None:
         is_answered, self._phase = self._phase == _ANSWERED, _IDLE
-        requests, kind = self._dialects[self._dialect], self._request().kind
+        requests, kind = self._dialects[self.dialect], self._request().kind
         self.miss_count += not is_answered
+        self._timeout_ms = self.protocol.timeout_ms
         if kind == requests[0].kind:
             if not is_answered:
                 self._note_silence()
                 return
-            self.silences = 0
+            self.silences = self._hasty_silences = 0
         elif is_answered:
             self._misses[kind] = 0
         else:
@@ -179,7 +193,7 @@ class Link:
         self._index = 0
         if self.silences >= _MAX_MISSES or not self._state.has(self._request().kind):
             self._state, self._misses = PackState(), {}
-            self._dialect = (self._dialect + 1) % len(self._dialects)
+            self.dialect = (self.dialect + 1) % self.dialect_count
             if self.protocol.wake_frame and self.silences % _SILENCES_PER_WAKE == 1:
                 self._phase = _ASLEEP
 

@@ -91,6 +91,25 @@ class SerialPoller(LinkPoller):
         # All now, because a task must not import.
         self._candidates = [(name, load(name)) for name in config["protocols"]]
         super().__init__(*self._next_link(), port=port)
+        self.link.hurry()
+        # The protocol and dialect of the last plausible reading.
+        self.found: tuple[str, int] | None = None
+
+    @property
+    def has_choice(self) -> bool:
+        return self.is_searching or self.link.dialect_count > 1
+
+    def prefer(self, name: str, dialect: int) -> None:
+        """Before the first step: begin with these, if the configuration allows them."""
+        if name not in self._config["protocols"]:
+            return
+        # The rest keep their order.
+        self._candidates.sort(key=lambda each: self._rank(each[0], name))
+        self.name, self.link = self._next_link()
+        if self.link.dialect_count == 1:
+            self.link.hurry()
+        elif 0 <= dialect < self.link.dialect_count:
+            self.link.dialect = dialect
 
     @property
     def is_searching(self) -> bool:
@@ -99,10 +118,15 @@ class SerialPoller(LinkPoller):
     def take_reading(self) -> "Reading | None":
         reading = super().take_reading()
         if reading:
+            if not self.link.silences:
+                self.found = self.name, self.link.dialect
             for name, _ in self._candidates[:-1]:
                 _unload(name)
             del self._candidates[:-1]
         return reading
+
+    def _rank(self, name: str, first_name: str) -> int:
+        return -1 if name == first_name else self._config["protocols"].index(name)
 
     def _moves_on(self) -> bool:
         link = self.link

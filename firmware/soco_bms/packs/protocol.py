@@ -39,6 +39,9 @@ class PackProtocol:
     period_ms = 800
     gap_ms = 100
     timeout_ms = 500
+    # If given, the first request after power-on waits only this long. With several dialects
+    # that needs `dialect_of`, or a late reply would pass for the answer to the next one.
+    first_timeout_ms = 0
     # The first reading waits until this many requests of the round have been tried.
     essential_count = 1
     wake_frame = b""
@@ -69,6 +72,10 @@ class PackProtocol:
 
     def is_from_our_pack(self, frame: bytes) -> bool:
         return True
+
+    def dialect_of(self, reply: bytes) -> "int | None":
+        """Its place in `rounds`, if a reply shows it."""
+        return None
 
     def interpret(self, frame: bytes) -> "Decoded":
         raise NotImplementedError

@@ -7,6 +7,7 @@ from . import Source
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from ..flash.store import Store
     from ..packs.poller import LinkPoller, PackPort
     from ..packs.reading import Reading
     from ..shapes.config import SourceConfig
@@ -75,7 +76,24 @@ class PackSource(BridgeSource):
     _silence_advice = "check its wires, address and baud rate, and wake it"
 
     def __init__(self, config: "SourceConfig", port: "PackPort", controller: "Controller") -> None:
-        super().__init__(config, SerialPoller(config["link"], port), controller)
+        self._serial_poller = SerialPoller(config["link"], port)
+        super().__init__(config, self._serial_poller, controller)
+        self._store: Store | None = None
+
+    def remember(self, root: str) -> "Store | None":
+        if not self._serial_poller.has_choice:
+            return None
+        from ..flash.store import Store
+        from ..packs.memory import FORMAT, LINK_FILE, LinkMemory
+
+        self._store = Store(root, LINK_FILE, FORMAT, LinkMemory(self._serial_poller))
+        return self._store
+
+    def details(self) -> "list[str]":
+        lines = super().details()
+        if self._store and self._store.problem:
+            lines.append("  " + self._store.problem)
+        return lines
 
 
 def open_source(config: "SourceConfig", parts: "Parts") -> PackSource:
