@@ -8,12 +8,6 @@ therefore a lower bound for a real board.
 """
 
 import ast
-import os
-import select
-import subprocess
-import tempfile
-import termios
-import tty
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -31,9 +25,6 @@ from .uart import NS_PER_MS, TimedUart
 # Typical for the Pico's W25Q16, by command: page program and sector erase.
 _FLASH_BUSY_MS = {0x02: 0.4, 0x20: 45.0}
 _I2C_BYTE_MS = 0.09
-_USB_PACKET_BYTES = 64
-_TYPING_PAUSE_MS = 200
-_END_OF_STYLE = b"\x1b[0m"
 
 
 class Pico:
@@ -159,50 +150,6 @@ class Pico:
 
     def evaluate(self, expression: str) -> Any:
         return ast.literal_eval(self.enter(f"print(repr({expression}))"))
-
-    def host(
-        self, *command: str, typed: bytes = b"", limit_ms: float = 90_000, prompt: bytes = b""
-    ) -> subprocess.CompletedProcess[bytes]:
-        """Run a host program, with the board's USB serial port in place of each `{port}`.
-
-        Its standard input is a terminal, on which `typed` comes one line at a time. With a
-        `prompt`, its output goes to that terminal too, and each line waits for the prompt.
-        """
-        near, far = os.openpty()
-        keyboard, terminal = os.openpty()
-        tty.setraw(far)
-        argv = [word.replace("{port}", os.ttyname(far)) for word in command]
-        lines = typed.splitlines(keepends=True)
-        end_ms, shown, typed_ms = self.now_ms + limit_ms, len(self.console), 0.0
-        with tempfile.TemporaryFile() as output:
-            outlet = terminal if prompt else output.fileno()
-            process = subprocess.Popen(argv, stdin=terminal, stdout=outlet, stderr=outlet)
-
-            def read_screen() -> bytes:
-                text = b""
-                while prompt and select.select([keyboard], [], [], 0)[0]:
-                    text += os.read(keyboard, 4096)
-                output.write(text)
-                return text
-
-            while process.poll() is None and self.now_ms < end_ms:
-                if self.device.cdc.tx_fifo.empty and select.select([near], [], [], 0.001)[0]:
-                    self.type(os.read(near, _USB_PACKET_BYTES))
-                self.run(2)
-                shown += os.write(near, self.console[shown:])
-                is_listening = not termios.tcgetattr(terminal)[tty.LFLAG] & termios.ICANON
-                is_due = is_listening and self.now_ms > typed_ms + _TYPING_PAUSE_MS
-                if prompt:
-                    is_due = read_screen().removesuffix(_END_OF_STYLE).endswith(prompt)
-                if lines and is_due:
-                    typed_ms = self.now_ms
-                    os.write(keyboard, lines.pop(0))
-            process.kill()
-            read_screen()
-            for descriptor in (near, far, keyboard, terminal):
-                os.close(descriptor)
-            output.seek(0)
-            return subprocess.CompletedProcess(argv, process.wait(), output.read())
 
     def _has_prompt(self) -> bool:
         """Asks for one, in case the banner went out before USB was up."""

@@ -11,12 +11,13 @@ from soco_tools.config.resolve import board_config
 from soco_tools.sim.bike import Bike, Poll
 from soco_tools.sim.lcd import LcdModel
 
+from .computer import run_program
 from .pico import Pico
 
 DE_PIN = 2
 KNOB_PIN = 26
 BYTE_MS = 10 / 9.6
-MPREMOTE = (sys.executable, str(Path(__file__).with_name("patient.py")), "connect", "{port}")
+MPREMOTE = (sys.executable, "-m", "mpremote", "connect", "{port}")
 
 
 @cache
@@ -54,7 +55,7 @@ class Ride:
         return sum(poll.status is None for poll in self.bike.polls[first:])
 
     def mpremote(self, *words: str, typed: bytes = b"") -> str:
-        result = self.pico.host(*MPREMOTE, *words, typed=typed)
+        result = run_program(self.pico, *MPREMOTE, *words, typed=typed)
         if result.returncode:
             raise subprocess.SubprocessError(result.stdout.decode(errors="replace"))
         return result.stdout.decode()

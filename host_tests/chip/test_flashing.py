@@ -1,5 +1,6 @@
 import pytest
 
+from bench.computer import run_program
 from bench.pico import Pico
 from bench.ride import Ride, firmware
 from helpers import SOCO_BMS, soco
@@ -28,7 +29,7 @@ def test_install_over_a_running_emulator_with_its_watchdog_on(image):
     watchdog, left_ms = ride.pico.mcu.watchdog.timer, []
     # It counts down twice in each microsecond.
     ride.pico.every(50, lambda: watchdog.enable and left_ms.append(watchdog.counter / 2000))
-    result = ride.pico.host(*INSTALL, "pico")
+    result = run_program(ride.pico, *INSTALL, "pico")
     assert result.returncode == 0, result.stdout
     assert b"Keeping the configuration" in result.stdout and b"is running" in result.stdout
     # Only the reset that install asks for; and it was fed throughout, so a longer one is safe too.
@@ -41,9 +42,9 @@ def test_install_over_a_running_emulator_with_its_watchdog_on(image):
 def test_install_on_a_fresh_board_keeps_its_boot_file(image):
     pico = Pico(image, {"boot.py": b"# mine\n"})
     pico.run(100)
-    result = pico.host(*INSTALL, "esp32")
+    result = run_program(pico, *INSTALL, "esp32")
     assert result.returncode == 1 and b"does not fit" in result.stdout
-    result = pico.host(*INSTALL, "pico")
+    result = run_program(pico, *INSTALL, "pico")
     assert result.returncode == 0, result.stdout
     assert pico.evaluate("open('boot.py.bak').read(), bms.report()['running']".join("()")) == (
         "# mine\n",

@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+from bench.computer import run_program
 from bench.ride import Ride
 from helpers import SOCO_BMS
 
@@ -16,7 +17,7 @@ def test_setup_takes_a_bare_pico_to_a_calibrated_gauge(image, tmp_path):
     ride.pico.turn(26, 74 / 37 / 3.3)
     ride.pico.run(100)
     command = ("env", "TERM=xterm", *SOCO_BMS, "setup", "--port", "{port}", "--out", str(out))
-    result = ride.pico.host(*command, typed=ANSWERS, prompt=b": ", limit_ms=180_000)
+    result = run_program(ride.pico, *command, typed=ANSWERS, prompt=b": ", limit_ms=180_000)
     screen = result.stdout.decode()
     assert result.returncode == 0, screen
     assert "Type a number from 1 to 5" in screen and "Pico W with" not in screen

@@ -6,6 +6,7 @@ import re
 import pytest
 from chip_helpers import assert_on_time
 
+from bench.computer import run_program
 from bench.ride import Ride, firmware
 from helpers import SOCO_BMS
 
@@ -15,7 +16,9 @@ VIA_BOARD = ("--via-board", "--port", "{port}", "--seconds", "1")
 def test_the_doctors_verdict_has_the_delays_that_the_bike_saw(image, tmp_path):
     ride = Ride(image, firmware())
     ride.until_answered()
-    result = ride.pico.host(*SOCO_BMS, "doctor", *VIA_BOARD, "--report", str(tmp_path / "r.txt"))
+    result = run_program(
+        ride.pico, *SOCO_BMS, "doctor", *VIA_BOARD, "--report", str(tmp_path / "r.txt")
+    )
     assert result.returncode == 0 and b"All well" in result.stdout, result.stdout
     assert_on_time(ride)
     least, median, most = map(float, re.findall(rb"[ntd] (\d\.\d\d)", result.stdout)[:3])
@@ -32,7 +35,7 @@ def test_a_tap_whose_computer_is_gone_costs_no_poll_and_gives_way_to_the_next(ea
     ride.pico.enter("")
     ride.pico.type(b"bms._tap()\r")
     ride.pico.run(6500)
-    result = ride.pico.host(*SOCO_BMS, "monitor", *VIA_BOARD, "--format", "jsonl")
+    result = run_program(ride.pico, *SOCO_BMS, "monitor", *VIA_BOARD, "--format", "jsonl")
     rows = [json.loads(line) for line in result.stdout.splitlines() if line.startswith(b"{")]
     assert {row["soc_pct"] for row in rows if row["kind"] == "battery_status"} == {50}
     assert_on_time(ride)
