@@ -1,5 +1,6 @@
 """`install` against stand-ins for the board. chip/test_flashing.py has an emulated Pico."""
 
+import random
 import re
 import shlex
 
@@ -10,6 +11,7 @@ import manual
 from helpers import ROOT
 from soco_bms import __version__
 from soco_tools import install
+from soco_tools._firmware import transfer
 from soco_tools._progress import shown
 from soco_tools.errors import UserError
 from soco_tools.remote import NoAnswerError, Remote
@@ -47,11 +49,10 @@ class Board(Remote):
         if self.missed_count:
             self.missed_count -= 1
             raise NoAnswerError("could not enter raw repl")
-        if "cp" in words:
-            paths = [path for path in folder.rglob("*") if path.is_file()]
-            self.flash.write({str(path.relative_to(folder)): path.read_bytes() for path in paths})
-            for step in " ".join(words).split(" + "):
-                on_line(step.replace(" -f", ""))
+        if words[0] == "run":
+            code = "".join((folder / name).read_text() for name in words[1::3])
+            for line in self.flash.run(code).splitlines():
+                on_line(line)
         return self.flash.run(self._identity + words[1]) if words[0] == "exec" else ""
 
 
@@ -207,9 +208,23 @@ def test_progress_names_each_stage_and_file_in_plain_lines(install_on, monkeypat
     monkeypatch.setattr(install, "Remote", lambda port_name: board)
     install.install("pico", None, "COM3", board.said.append, shown(board.said.append))
     assert board.said[0].startswith("Looking for") and board.said[-1] == "Restarting the board"
-    counted = [line.split() for line in board.said if line.startswith("  ")]
-    assert [count for count, _ in counted] == [f"{number}/5" for number in range(1, 6)]
-    assert {name for _, name in counted} == board.flash.files().keys()
+    counted = [line.split(maxsplit=1) for line in board.said if line.startswith("  ")]
+    assert [count for count, _ in counted] == [
+        f"{n + 1}/{len(counted)}" for n in range(len(counted))
+    ]
+    assert {name.partition(", part ")[0] for _, name in counted} == board.flash.files().keys()
+
+
+@pytest.mark.parametrize("filesystem", FILESYSTEMS)
+def test_files_of_any_size_arrive_whole_or_fail(filesystem, tmp_path):
+    sizes = (0, 1, 1535, 1536, 1537, 3072, 20_000)
+    files = {f"a/b {size}/it's": random.Random(size).randbytes(size) for size in sizes}
+    flash = Flash(tmp_path, filesystem)
+    flash.run("".join(transfer.scripts(files, "/new")))
+    assert flash.files() == {f"new/{name}": content for name, content in files.items()}
+    too_much = transfer.scripts({"big": bytes(520 * 1024)}, "/more")
+    with pytest.raises(AssertionError, match="OSError"):
+        flash.run("".join(too_much))
 
 
 def test_mpremote_is_followed_line_by_line_and_ended_if_it_hangs(tmp_path):

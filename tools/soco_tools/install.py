@@ -6,15 +6,16 @@ import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from soco_bms import __version__, sources
 from soco_bms.storage import CONFIG_FILE
 
 from . import bootfile
+from ._firmware import transfer
 from ._progress import BeginItem, Stage, unseen
-from .build import CONFIG_TEXT_FILE, MPY_VERSION, PACKAGE_PATH, Files, board_files, write_folder
+from .build import CONFIG_TEXT_FILE, MPY_VERSION, PACKAGE_PATH, board_files
 from .config.chips import CHIPS
 from .config.load import load_profile, parse_config, read_config_text
 from .config.resolve import board_config
@@ -113,12 +114,13 @@ def install(
     say("Copying the firmware")
     with stage("Preparing the files", 0):
         files = board_files(resolved, text, is_compiled=facts["mpy"] == MPY_VERSION)
-    with stage("Copying", len(files)) as begin_file:
-        kept = _copy(remote, files, begin_file)
+        scripts = transfer.scripts(files, f"/{_STAGING}")
+    with stage("Copying", len(scripts)) as begin_part:
+        kept = _copy(remote, scripts, begin_part)
     if kept:
         say(f"The board's own boot.py is kept as /{kept}, and no longer runs")
     with stage("Restarting the board", 0):
-        report = _restart(remote)
+        report = _restart(remote, facts["port"])
     if not report["running"]:
         raise UserError(f"installed, but the emulator did not start: {report['reason']}")
     if report["version"] != __version__:
@@ -197,22 +199,18 @@ def chip_of(port: str, machine: str) -> str | None:
     return "esp32" + "".join(series[-1:]) if port == "esp32" else None
 
 
-def _copy(remote: Remote, files: Files, begin_file: BeginItem) -> str | None:
-    paths = {f"{_STAGING}/{name}": name for name in files}
-    folders = {str(folder) for path in paths for folder in PurePosixPath(path).parents} - {"."}
-    # One run of mpremote, which names each file as it begins. `cp -r` would name none.
-    words = [word for folder in sorted(folders) for word in ("mkdir", f":/{folder}", "+")]
-    words += [word for path in paths for word in ("cp", "-f", path, f":/{path}", "+")]
-
+def _copy(remote: Remote, scripts: list[str], begin_part: BeginItem) -> str | None:
     def follow(line: str) -> None:
-        match line.split():
-            case ["cp", path, _] if path in paths:
-                begin_file(paths[path])
+        if line.startswith(transfer.BEGUN_MARK):
+            begin_part(line.removeprefix(transfer.BEGUN_MARK))
 
     try:
         remote.evaluate(_HELPERS, f"_remove('/{_STAGING}')", _STEP_S)
         with tempfile.TemporaryDirectory() as folder:
-            write_folder(files, Path(folder) / _STAGING)
+            words = []
+            for number, script in enumerate(scripts):
+                Path(folder, f"{number}.py").write_text(script, "ascii")
+                words += ["run", f"{number}.py", "+"]
             remote.run(*words[:-1], timeout_s=_COPY_S, folder=Path(folder), on_line=follow)
         kept: str | None = remote.evaluate(_HELPERS + _SWAP, "_kept", _STEP_S)
     except NoAnswerError as error:
@@ -220,15 +218,17 @@ def _copy(remote: Remote, files: Files, begin_file: BeginItem) -> str | None:
     return kept
 
 
-def _restart(remote: Remote) -> dict[str, Any]:
+def _restart(remote: Remote, port: str) -> dict[str, Any]:
     """A hard reset, since nothing less stops a watchdog. The port may vanish for a while."""
     # The port can vanish under mpremote. Whether the reset worked is seen below.
     with suppress(NoAnswerError):
         remote.run("reset", timeout_s=_STEP_S)
     deadline_s = time.monotonic() + _RESTART_S
-    problem = "it never reset"
+    # A Pico's USB starts after boot.py. An ESP32 listens sooner, and a Ctrl-C could end its boot.
+    problem, pause_s = "it never reset", _BOOT_S / 3 if port == "rp2" else _BOOT_S
     while time.monotonic() < deadline_s:
-        time.sleep(_BOOT_S)
+        time.sleep(pause_s)
+        pause_s = _BOOT_S
         try:
             # Until the reset takes hold, the swap's variables are still there.
             report: dict[str, Any] | None = remote.evaluate(

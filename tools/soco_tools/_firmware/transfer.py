@@ -1,0 +1,39 @@
+"""Files as short scripts that write them on a board.
+
+mpremote's own `cp` waits for an answer after every 256 bytes, and spells most bytes in four.
+"""
+
+from base64 import b64encode
+from collections.abc import Iterator
+from pathlib import PurePosixPath
+
+# A script is compiled whole, beside a running firmware that may leave 30 KB free.
+_PART_BYTES = 1536
+BEGUN_MARK = "soco-bms copies: "
+
+
+def scripts(files: dict[str, bytes], new_folder: str) -> list[str]:
+    """To be run in this order. Each prints BEGUN_MARK and what it writes."""
+    paths = [PurePosixPath(new_folder, name) for name in files]
+    folders = sorted({str(folder) for path in paths for folder in path.parents[:-1]})
+    start = f"import binascii, os\nfor _name in {folders!r}: os.mkdir(_name)\n"
+    first, *rest = (
+        script for name, content in files.items() for script in _parts(new_folder, name, content)
+    )
+    return [start + first, *rest]
+
+
+def _parts(folder: str, name: str, content: bytes) -> Iterator[str]:
+    starts = range(0, len(content) or 1, _PART_BYTES)
+    for number, start in enumerate(starts, 1):
+        label = f"{name}, part {number}" if len(starts) > 1 else name
+        lines = [f"print({BEGUN_MARK + label!r})"]
+        # It stays open between parts: littlefs copies a block for each reopening.
+        if number == 1:
+            lines.append(f"_file = open({f'{folder}/{name}'!r}, 'wb')")
+        part = content[start : start + _PART_BYTES]
+        written = f"_file.write(binascii.a2b_base64({b64encode(part)!r}))"
+        lines.append(f"if {written} != {len(part)}: raise OSError('the flash is full')")
+        if number == len(starts):
+            lines.append("_file.close()")
+        yield "\n".join(lines) + "\n"
