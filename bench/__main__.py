@@ -11,7 +11,8 @@ from rich.table import Table
 
 from soco_tools.image import read_base
 
-from . import decode, gauge, gauge_chip, packs, radio, soak, timing, wear
+from . import decode, gauge, gauge_chip, packs, quick, radio, soak, start, timing, wear
+from .baseline import BASELINE, has_baseline
 from .cells import NO_CELLS
 from .figures import Figure
 from .images import NO_IMAGE, NO_PICO_W_IMAGE, find_images, find_pico_w_images
@@ -19,7 +20,7 @@ from .images import NO_IMAGE, NO_PICO_W_IMAGE, find_images, find_pico_w_images
 # A table's columns by heading.
 Columns = dict[str, Callable[[], list[Figure]]]
 # These are for comparison, and have no targets to meet.
-_BASELINES = ("plain asyncio",)
+_PLAIN, _RELEASE = _BASELINES = ("plain asyncio", f"release {BASELINE}")
 
 
 def _on_each_image(measure: Callable[..., list[Figure]], *arguments: object) -> Columns:
@@ -28,10 +29,10 @@ def _on_each_image(measure: Callable[..., list[Figure]], *arguments: object) -> 
     }
 
 
-def _beside_baseline(measure: Callable[..., list[Figure]], *arguments: object) -> Columns:
+def _beside(baseline: str, measure: Callable[..., list[Figure]], *arguments: object) -> Columns:
     columns = _on_each_image(measure, False, *arguments)
-    if columns:
-        columns[_BASELINES[0]] = partial(measure, find_images()[-1], True, *arguments)
+    if columns and (baseline == _PLAIN or has_baseline()):
+        columns[baseline] = partial(measure, find_images()[-1], True, *arguments)
     return columns
 
 
@@ -39,9 +40,17 @@ def _parts(poll_count: int) -> dict[str, tuple[str, Columns]]:
     return {
         "timing": (
             "Emulated Pico, in simulated time (least / median / most)",
-            _beside_baseline(timing.measure_timing, poll_count),
+            _beside(_PLAIN, timing.measure_timing, poll_count),
         ),
-        "mpremote": ("Emulated Pico, real mpremote", _beside_baseline(timing.measure_mpremote)),
+        "quick": (
+            "Emulated Pico, with min_delay_ms = 0.7 (least / median / most)",
+            _beside(_RELEASE, quick.measure_quick_replies),
+        ),
+        "start": (
+            "Emulated Pico, latest first true reply (first start ever / later ones)",
+            _beside(_RELEASE, start.measure_start),
+        ),
+        "mpremote": ("Emulated Pico, real mpremote", _beside(_PLAIN, timing.measure_mpremote)),
         "packs": ("Emulated Pico, bridging a simulated pack", _on_each_image(packs.measure_packs)),
         "radio": (
             "Emulated Pico W, whose radio fails to start",

@@ -12,7 +12,6 @@ from .figures import Figure, span
 from .pico import Pico
 from .ride import KNOB_PIN, Ride, firmware
 
-_POLL = bytes.fromhex("C55C5AAA0197960D")
 # What one would write first. It has no knob, no display and no REPL.
 _PLAIN_MAIN = b"""
 import asyncio
@@ -71,7 +70,6 @@ def measure_timing(image: Path, is_plain: bool, poll_count: int) -> list[Figure]
         Figure("Spread, ms", f"{spread_ms:.2f}", "under 1", spread_ms < 1),
         Figure("DE lead, ms", span(leads_ms), "above 0", min(leads_ms) > 0),
         Figure("DE lag, ms", span(lags_ms), "0 to 0.2", min(lags_ms) >= 0 and max(lags_ms) <= 0.2),
-        _start_figure(image, is_plain),
         Figure("Core asleep, bike polling, %", f"{busy_bus_idle_pct:.0f}"),
         Figure("Core asleep, idle bus, %", f"{100 * fmean(idle):.0f}", "most", fmean(idle) > 0.5),
         *heap,
@@ -114,17 +112,6 @@ def _least_free_figure(ride: Ride) -> Figure:
     return Figure(
         "Least free between collections, KB", f"{min(free_kb):.0f}", "120", min(free_kb) >= 120
     )
-
-
-def _start_figure(image: Path, is_plain: bool) -> Figure:
-    """Polls every 20 ms, and adds the period of a bike whose poll came just too soon."""
-    pico = Pico(image, _files(is_plain))
-    pico.every(20, lambda: pico.send(_POLL))
-    pico.run_until(lambda: pico.bus.sent)
-    ready_ms = pico.bus.sent[0][0]
-    latest_ms = ready_ms + POLL_PERIOD_MS
-    value = f"{ready_ms:.0f} / {latest_ms:.0f}"
-    return Figure("First reply at best / worst, ms", value, "1000", latest_ms <= 1000)
 
 
 def measure_mpremote(image: Path, is_plain: bool) -> list[Figure]:

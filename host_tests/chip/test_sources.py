@@ -4,6 +4,8 @@ import pytest
 from chip_helpers import assert_on_time
 
 from bench.packs import Bridge
+from bench.ride import firmware
+from bench.start import two_starts_ms
 from bench.timing import free_heap_figure
 from soco_bms import packs
 
@@ -36,3 +38,9 @@ def test_a_jk_reply_that_falls_between_two_looks_is_whole(each_image):
     bridge.sweep((21, 23, 25))
     lost, sent = bridge.lost_frames()
     assert lost == 0 and sent >= 3
+
+
+@pytest.mark.long
+def test_auto_answers_within_one_and_a_half_seconds_once_it_knows_the_pack(image):
+    first_ms, later_ms = two_starts_ms(image, firmware("source.type = 'auto'"), "Daly 81")
+    assert later_ms <= 1500 and 3000 < first_ms < 6000

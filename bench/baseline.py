@@ -1,0 +1,53 @@
+"""Release 1.0.0, out of this checkout's git history, to measure beside today's."""
+
+import io
+import subprocess
+import sys
+import tarfile
+import tempfile
+from functools import cache
+from pathlib import Path
+
+from soco_tools.build import Files
+
+BASELINE = "1.0.0"
+_COMMIT = "57703ea"
+_ROOT = Path(__file__).resolve().parents[1]
+
+
+def has_baseline() -> bool:
+    try:
+        _git("cat-file", "-e", _COMMIT)
+    except (OSError, subprocess.CalledProcessError):
+        return False
+    return True
+
+
+def baseline_command() -> tuple[str, ...]:
+    """Its `soco-bms`."""
+    folders = [f"{_checkout().name}/{name}" for name in ("firmware", "tools")]
+    code = f"import sys; sys.path[:0] = {folders}; from soco_tools.cli import main; main()"
+    return sys.executable, "-c", code
+
+
+@cache
+def baseline_firmware(config_text: str = "") -> Files:
+    with tempfile.TemporaryDirectory() as folder:
+        config, out = Path(folder, "bike.toml"), Path(folder, "out")
+        config.write_text(config_text)
+        words = ("build", "--board", "pico", "--config", str(config), "--out", str(out))
+        subprocess.run([*baseline_command(), *words], check=True, capture_output=True)
+        paths = filter(Path.is_file, out.rglob("*"))
+        return {path.relative_to(out).as_posix(): path.read_bytes() for path in paths}
+
+
+@cache
+def _checkout() -> "tempfile.TemporaryDirectory[str]":
+    folder = tempfile.TemporaryDirectory()
+    with tarfile.open(fileobj=io.BytesIO(_git("archive", _COMMIT))) as archive:
+        archive.extractall(folder.name, filter="data")
+    return folder
+
+
+def _git(*words: str) -> bytes:
+    return subprocess.run(["git", *words], cwd=_ROOT, check=True, capture_output=True).stdout

@@ -1,0 +1,107 @@
+"""From power-on to the first true reply, and an install, on the emulated Pico."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from host_tests.portable.wired_packs import every_pack
+from soco_tools.build import Files
+from soco_tools.sim.bike import POLL_PERIOD_MS
+
+from .baseline import baseline_command, baseline_firmware
+from .computer import run_program
+from .figures import Figure
+from .gauge_chip import GAUGE_CONFIG
+from .pico import Pico
+from .ride import KNOB_PIN, firmware
+from .wired_pack import WiredPack
+
+Answer = Callable[[bytes], bytes | None]
+
+_POLL = bytes.fromhex("C55C5AAA0197960D")
+_POLL_EVERY_MS = 12
+_LATEST_MS, _LATEST_WITHOUT_A_PACK_MS = 1500, 1000
+# The first and the last that it tries, and the two that take longest after that.
+_ALSO_BY_AUTO = ("Daly", "FoxESS", "Daly 81", "sleeping JK")
+_SEARCH_LIMIT_MS, _SAVE_MS = 15_000, 2500
+_CHARGE_AT, _REPLY_BYTES = 6, 17
+
+
+class PowerOn:
+    """Polled far more often than by a bike, to show when the board is ready."""
+
+    def __init__(self, image: Path, files: Files | None) -> None:
+        self.pico = Pico(image, files)
+        self.pico.turn(KNOB_PIN, 0.65)
+
+    def attach(self, answer: Answer, baud_rate: int) -> None:
+        uart = self.pico.uarts[1]
+
+        def answer_if_heard(request: bytes) -> bytes | None:
+            return answer(request) if abs(uart.baud_rate / baud_rate - 1) < 0.02 else None
+
+        pack = WiredPack(
+            self.pico.after, lambda data: uart.send(data, baud_rate), answer_if_heard, baud_rate
+        )
+        uart.on_byte_sent = pack.hear
+
+    def first_reply(self) -> tuple[float, int]:
+        """When it starts, in ms, and the charge in it."""
+        pico, sent = self.pico, self.pico.bus.sent
+        pico.every(_POLL_EVERY_MS, lambda: sent or pico.send(_POLL))
+        pico.run_until(lambda: len(sent) >= _REPLY_BYTES, _SEARCH_LIMIT_MS)
+        return sent[0][0], sent[_CHARGE_AT][1]
+
+
+def _files(is_baseline: bool, config_text: str) -> Files:
+    return baseline_firmware(config_text) if is_baseline else firmware(config_text)
+
+
+def two_starts_ms(image: Path, files: Files, pack_name: str) -> list[float]:
+    """For a bike whose poll came just too soon: at the first start ever, and at the next."""
+    first, second = PowerOn(image, files), PowerOn(image, None)
+    times_ms = []
+    for start in (first, second):
+        # Anew, so that a JK is asleep again.
+        _, _, answer, baud_rate, told = next(pack for pack in every_pack() if pack[0] == pack_name)
+        start.attach(answer, baud_rate)
+        ready_ms, told_pct = start.first_reply()
+        times_ms.append(ready_ms + POLL_PERIOD_MS if told_pct == told[1] else float("inf"))
+        if start is first:
+            first.pico.run(_SAVE_MS)
+            second.pico.mcu.flash[:] = first.pico.mcu.flash
+    return times_ms
+
+
+def measure_start(image: Path, is_baseline: bool) -> list[Figure]:
+    knob_ms, gauge_ms = (
+        PowerOn(image, _files(is_baseline, text)).first_reply()[0] for text in ("", GAUGE_CONFIG)
+    )
+    figures = [
+        _install(image, is_baseline),
+        Figure("Boot with a knob, ms", f"{knob_ms:.0f}"),
+        _first_reply("Knob", [knob_ms + POLL_PERIOD_MS], _LATEST_WITHOUT_A_PACK_MS),
+        _first_reply("Gauge", [gauge_ms + POLL_PERIOD_MS], _LATEST_WITHOUT_A_PACK_MS),
+    ]
+    cases = [pack[:2] for pack in every_pack()] + [(name, "auto") for name in _ALSO_BY_AUTO]
+    for name, source_type in cases:
+        times_ms = two_starts_ms(
+            image, _files(is_baseline, f"source.type = '{source_type}'"), name
+        )
+        figures.append(_first_reply(f"{name} as {source_type}", times_ms, _LATEST_MS))
+    return figures
+
+
+def _first_reply(name: str, times_ms: list[float], latest_ms: int) -> Figure:
+    value = " / ".join(f"{time_ms / 1000:.2f}" for time_ms in times_ms)
+    return Figure(f"{name}, s", value, f"{latest_ms / 1000}", times_ms[-1] <= latest_ms)
+
+
+def _install(image: Path, is_baseline: bool) -> Figure:
+    pico = Pico(image, {})
+    pico.run(100)
+    command = baseline_command() if is_baseline else (sys.executable, "-m", "soco_tools")
+    run_program(
+        pico, *command, "install", "--board", "pico", "--port", "{port}"
+    ).check_returncode()
+    return Figure("Install, s", f"{(pico.now_ms - 100) / 1000:.1f}")
