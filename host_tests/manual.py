@@ -6,15 +6,22 @@ import textwrap
 from helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCKS = [
-    (language, textwrap.dedent(code))
-    for page in PAGES
-    for language, code in re.findall(r"^ *```(\w*)\n(.*?)^ *```$", page.read_text(), re.M | re.S)
-]
+
+
+def blocks_of(page):
+    found = re.findall(r"^ *```(\w*)\n(.*?)^ *```$", page.read_text(), re.M | re.S)
+    return [(language, textwrap.dedent(code)) for language, code in found]
+
+
+BLOCKS = [block for page in PAGES for block in blocks_of(page)]
+LIBRARY_EXAMPLES = [code for _, code in blocks_of(ROOT / "docs/library.md")]
 
 
 def blocks(wanted):
-    return [code for language, code in BLOCKS if language == wanted]
+    """test_library_page.py runs those that are left out."""
+    return [
+        code for language, code in BLOCKS if language == wanted and code not in LIBRARY_EXAMPLES
+    ]
 
 
 def commands(program):
