@@ -35,5 +35,6 @@ class _Timer(threading.Timer):
         self.function(*self.args, **self.kwargs)
 
 
-vars(time).update(monotonic=_monotonic, sleep=_sleep)
+# Like the built-in ones, these must not bind when a class keeps them, as pyserial's does.
+vars(time).update(monotonic=staticmethod(_monotonic), sleep=staticmethod(_sleep))
 vars(threading).update(Timer=_Timer)
