@@ -2,11 +2,10 @@
 
 from .. import clock
 from ..packs.link import Link, StreamLink
-from ..packs.poller import LinkPoller
+from ..packs.turns import LinkPoller
 from . import LinkError
 from .connection import LOOK_MS, Connection, Interrupted
 from .gatt import Port
-from .login import log_in
 from .makes import SERVICES, make_of
 from .probe import Probe, dialects_of
 
@@ -33,6 +32,13 @@ _RESTING_MS = 100
 _RELEASED = "the link is free for the phone app; bms.connect() takes it back"
 
 
+def _login_with(password: str) -> "Callable[[Port], Generator[int, None, None]]":
+    """Imported here, since few need it and RAM is short."""
+    from .login import log_in
+
+    return lambda port: log_in(port, password)
+
+
 class Reader(LinkPoller):
     """`cause` is why the last link ended, until the next gives news."""
 
@@ -45,7 +51,8 @@ class Reader(LinkPoller):
         self.cause: str | None = None
         self.connection_count = 0
         self.is_linked = False
-        self._radio, self._tell, self._password = radio, tell, config["password"]
+        self._radio, self._tell = radio, tell
+        self._log_in = _login_with(config["password"]) if config["password"] else None
         self._dialects = [each for name in config["protocols"] for each in dialects_of(name)]
         self._radio_port = Port(self.connection)
         first = self._dialects[0]
@@ -147,13 +154,13 @@ class Reader(LinkPoller):
         self._has_asked = True
         dialects = [d for d in self._dialects if make_of(d.name) in SERVICES[port.service][2]]
         is_jbd = any(dialect.name == "jbd" for dialect in dialects) and makes != ["daly"]
-        if self._password and is_jbd:
-            yield from log_in(port, self._password)
+        if self._log_in and is_jbd:
+            yield from self._log_in(port)
         probe = Probe(port, dialects)
         try:
             dialect = yield from probe.run([d for d in dialects if make_of(d.name) in makes])
         except LinkError as error:
-            if is_jbd and not self._password and self._radio.handle is not None:
+            if is_jbd and not self._log_in and self._radio.handle is not None:
                 error.reason += "; a JBD may want password under [link]"
             raise
         self._begin(dialect, probe)

@@ -1,7 +1,7 @@
 """An aftermarket BMS over Bluetooth."""
 
 from ..radio.reader import Reader
-from .pack import BridgeSource
+from .bridge import BridgeSource
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
