@@ -7,8 +7,9 @@ from base64 import b64encode
 from collections.abc import Iterator
 from pathlib import PurePosixPath
 
-# A script is compiled whole, beside a running firmware that may leave 30 KB free.
-_PART_BYTES = 1536
+# A script is compiled whole, beside a running firmware that may leave 30 KB free, in pieces.
+_LINE_BYTES = 512
+_PART_BYTES = 3 * _LINE_BYTES
 BEGUN_MARK = "soco-bms copies: "
 
 
@@ -31,9 +32,10 @@ def _parts(folder: str, name: str, content: bytes) -> Iterator[str]:
         # It stays open between parts: littlefs copies a block for each reopening.
         if number == 1:
             lines.append(f"_file = open({f'{folder}/{name}'!r}, 'wb')")
-        part = content[start : start + _PART_BYTES]
-        written = f"_file.write(binascii.a2b_base64({b64encode(part)!r}))"
-        lines.append(f"if {written} != {len(part)}: raise OSError('the flash is full')")
+        for at in range(start, min(start + _PART_BYTES, len(content)), _LINE_BYTES):
+            data = content[at : at + _LINE_BYTES]
+            written = f"_file.write(binascii.a2b_base64({b64encode(data)!r}))"
+            lines.append(f"if {written} != {len(data)}: raise OSError('the flash is full')")
         if number == len(starts):
             lines.append("_file.close()")
         yield "\n".join(lines) + "\n"
