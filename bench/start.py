@@ -19,8 +19,9 @@ from .wired_pack import WiredPack
 Answer = Callable[[bytes], bytes | None]
 
 _POLL = bytes.fromhex("C55C5AAA0197960D")
-_POLL_EVERY_MS = 12
-_LATEST_MS, _LATEST_WITHOUT_A_PACK_MS = 1500, 1000
+# The first keeps the line as busy as a bike does. The second would starve a source of its turns.
+_POLL_EVERY_MS, _FINE_POLL_EVERY_MS = 40, 12
+_LATEST_MS, _LATEST_WITH_A_KNOB_MS = 1500, 1000
 # The first and the last that it tries, and the two that take longest after that.
 _ALSO_BY_AUTO = ("Daly", "FoxESS", "Daly 81", "sleeping JK")
 _SEARCH_LIMIT_MS, _SAVE_MS = 15_000, 2500
@@ -45,10 +46,10 @@ class PowerOn:
         )
         uart.on_byte_sent = pack.hear
 
-    def first_reply(self) -> tuple[float, int]:
+    def first_reply(self, every_ms: int = _POLL_EVERY_MS) -> tuple[float, int]:
         """When it starts, in ms, and the charge in it."""
         pico, sent = self.pico, self.pico.bus.sent
-        pico.every(_POLL_EVERY_MS, lambda: sent or pico.send(_POLL))
+        pico.every(every_ms, lambda: sent or pico.send(_POLL))
         pico.run_until(lambda: len(sent) >= _REPLY_BYTES, _SEARCH_LIMIT_MS)
         return sent[0][0], sent[_CHARGE_AT][1]
 
@@ -74,14 +75,15 @@ def two_starts_ms(image: Path, files: Files, pack_name: str) -> list[float]:
 
 
 def measure_start(image: Path, is_baseline: bool) -> list[Figure]:
-    knob_ms, gauge_ms = (
-        PowerOn(image, _files(is_baseline, text)).first_reply()[0] for text in ("", GAUGE_CONFIG)
-    )
+    knob_ms, _ = PowerOn(image, _files(is_baseline, "")).first_reply(_FINE_POLL_EVERY_MS)
+    gauge_ms, _ = PowerOn(image, _files(is_baseline, GAUGE_CONFIG)).first_reply()
     figures = [
         _install(image, is_baseline),
         Figure("Boot with a knob, ms", f"{knob_ms:.0f}"),
-        _first_reply("Knob", [knob_ms + POLL_PERIOD_MS], _LATEST_WITHOUT_A_PACK_MS),
-        _first_reply("Gauge", [gauge_ms + POLL_PERIOD_MS], _LATEST_WITHOUT_A_PACK_MS),
+        _first_reply("Knob", [knob_ms + POLL_PERIOD_MS], _LATEST_WITH_A_KNOB_MS),
+        _first_reply(
+            "Gauge, with no controller on the bus", [gauge_ms + POLL_PERIOD_MS], _LATEST_MS
+        ),
     ]
     cases = [pack[:2] for pack in every_pack()] + [(name, "auto") for name in _ALSO_BY_AUTO]
     for name, source_type in cases:

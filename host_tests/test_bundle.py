@@ -49,6 +49,15 @@ def test_a_module_that_is_not_there_is_an_import_error(on_board, name):
     assert output == "missing"
 
 
+def test_after_the_boot_the_bundle_takes_no_ram_and_still_imports(on_board):
+    output = on_board(
+        "import gc; from soco_bms.startup import start; gc.collect(); held = gc.mem_alloc()\n"
+        "start('/nowhere/'); gc.collect(); print(held - gc.mem_alloc() > 3000)\n"
+        "from soco_bms.frames import checksum; print(checksum(b'\\x01\\x97'))"
+    )
+    assert output == "True\n150"
+
+
 def test_the_package_can_be_imported_afresh(on_board):
     code = "del sys.modules['soco_bms']; import soco_bms.codes as c; print(c.__file__)"
     assert on_board(code) == "/soco_modules/codes.mpy"

@@ -1,6 +1,7 @@
 """What boot.py calls. It must return soon, and never raise: USB only starts after it."""
 
 import gc
+import sys
 
 from . import __version__, storage
 
@@ -11,7 +12,8 @@ if TYPE_CHECKING:
     from .console import Console
 
 # Left to itself, the heap would have our code strewn all over it, and no room for a buffer.
-_COLLECT_AFTER_BYTES, _WHEN_FULL = 24_000, -1
+# Each collection delays the boot by some 20 ms.
+_COLLECT_OFTEN_BYTES, _COLLECT_SELDOM_BYTES, _WHEN_FULL = 24_000, 96_000, -1
 
 # The timer lives as long as this does, whatever the owner does to the name `bms`.
 _started: "list[Console]" = []
@@ -51,7 +53,8 @@ def start(root: str = "/") -> "Console | NotRunning":
             # Guessed pins could jam the bus, and a guessed source would invent a reading.
             return NotRunning(f"cannot use {storage.CONFIG_FILE} ({error}); install again")
         if "link" in config["source"] or "gauge" in config["source"]:
-            set_threshold(_COLLECT_AFTER_BYTES)
+            is_roomy = config["port"] == "rp2" and not config.get("has_radio")
+            set_threshold(_COLLECT_SELDOM_BYTES if is_roomy else _COLLECT_OFTEN_BYTES)
         from .app import App
         from .console import Console
 
@@ -70,3 +73,7 @@ def start(root: str = "/") -> "Console | NotRunning":
         return NotRunning(f"{type(error).__name__}: {error}")
     finally:
         set_threshold(_WHEN_FULL)
+        # A compiled build's loader puts this there.
+        bundle = getattr(sys.modules["soco_bms"], "_bundle", None)
+        if bundle:
+            bundle.let_go()

@@ -4,7 +4,7 @@ import pytest
 from chip_helpers import assert_on_time
 
 from bench.packs import Bridge
-from bench.ride import firmware
+from bench.ride import KNOB_PIN, Ride, firmware
 from bench.start import two_starts_ms
 from bench.timing import free_heap_figure
 from soco_bms import packs
@@ -44,3 +44,12 @@ def test_a_jk_reply_that_falls_between_two_looks_is_whole(each_image):
 def test_auto_answers_within_one_and_a_half_seconds_once_it_knows_the_pack(image):
     first_ms, later_ms = two_starts_ms(image, firmware("source.type = 'auto'"), "Daly 81")
     assert later_ms <= 1500 and 3000 < first_ms < 6000
+
+
+@pytest.mark.long
+def test_the_largest_wired_configuration_boots(image):
+    ride = Ride(image, firmware("source = {type = 'auto', fallback = 'gauge'}"))
+    ride.pico.turn(KNOB_PIN, 71.4 / 31 / 3.3)
+    poll = ride.until_answered()
+    assert poll.status.soc_pct == 100 and poll.asked_ms < 2000
+    assert "searching" in ride.pico.enter("bms.status()")

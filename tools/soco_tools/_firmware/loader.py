@@ -10,39 +10,55 @@ import io
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+    from typing import BinaryIO
+
+    # The file, its index, and where that ends.
+    Opened = tuple[BinaryIO, dict[bytes, bytes], int]
 
 _MOUNT_POINT = "/soco_modules"
-_IS_FOLDER, _IS_FILE = 0x4000, 0x8000
+_FOLDER_STAT, _FILE_STAT = (0x4000,) + (0,) * 9, (0x8000,) + (0,) * 9
 
 
 class _Bundle:
-    """bundle.py has the format."""
+    """bundle.py has the format. It stays open through the boot, which takes some 10 KB of RAM."""
 
     def __init__(self, path: str) -> None:
-        self._file = open(path, "rb")  # noqa: SIM115
-        self._index = self._file.read(int(self._file.read(4)))
+        self._path = path
+        self._held: Opened | None = None
+        self._held = self._opened()
+
+    def let_go(self) -> None:
+        """From now on, each import opens it anew. A file that is only read needs no closing."""
+        self._held = None
+
+    def _opened(self) -> "Opened":
+        if self._held:
+            return self._held
+        file = open(self._path, "rb")  # noqa: SIM115
+        # Bytes, since MicroPython looks up each new string.
+        words = iter(file.read(int(file.read(4))).split())
+        return file, dict(zip(words, words)), file.tell()  # noqa: B905
 
     def mount(self, is_read_only: bool, makes_filesystem: bool) -> None:
         pass
 
     def umount(self) -> None:
-        self._file.close()
+        pass
 
     def stat(self, path: str) -> "tuple[int, ...]":
-        start = b"\n" + path.rstrip("/").encode()
-        if start + b"/" in self._index:
-            return (_IS_FOLDER,) + (0,) * 9
-        if start + b" " in self._index:
-            return (_IS_FILE,) + (0,) * 9
-        raise OSError(errno.ENOENT)
+        place = self._opened()[1].get(path.encode())
+        if place is None:
+            raise OSError(errno.ENOENT)
+        return _FOLDER_STAT if place == b"-" else _FILE_STAT
 
     def open(self, path: str, mode: str) -> "io.BytesIO":
-        at = self._index.find(b"\n" + path.encode() + b" ")
-        if at < 0 or mode != "rb":
+        file, places, start = self._opened()
+        place = places.get(path.encode(), b"-")
+        if place == b"-" or mode != "rb":
             raise OSError(errno.EPERM)
-        _, offset, size = self._index[at : self._index.find(b"\n", at + 1)].split()
-        self._file.seek(4 + len(self._index) + int(offset))
-        return io.BytesIO(self._file.read(int(size)))
+        offset, size = place.split(b"+")
+        file.seek(start + int(offset))
+        return io.BytesIO(file.read(int(size)))
 
     def ilistdir(self, path: str) -> "Iterator[None]":
         """Nothing, so that a copy of the board's files has no second one of ours."""
@@ -55,14 +71,12 @@ class _Bundle:
         raise OSError(errno.EINVAL)
 
 
-def _mounted(path: str) -> str:
+def _mounted(bundle: _Bundle) -> str:
     vfs = __import__("vfs")
     try:
-        vfs.mount(_Bundle(path), _MOUNT_POINT)
-    except OSError as error:
+        vfs.mount(bundle, _MOUNT_POINT)
+    except OSError:
         # The package is being imported afresh.
-        if error.errno != errno.EPERM:
-            raise
         vfs.umount(_MOUNT_POINT)
-        return _mounted(path)
+        vfs.mount(bundle, _MOUNT_POINT)
     return _MOUNT_POINT
