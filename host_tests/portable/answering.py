@@ -166,3 +166,13 @@ def test_the_state_of_the_bus(flash):
     assert table.bms.report()["bus"] == "answering"
     table.run(2500)
     assert table.bms.report()["bus"] == "silent"
+
+
+def test_a_request_from_before_the_first_look_is_answered_but_not_timed(flash):
+    table = Table(flash)
+    table.board.send(p.POLL)
+    table.board.sleep_us(11_000)
+    table.run(100)
+    assert len(table.heard()) == 17 and table.bms.report()["reply_delay_ms"] is None
+    table.ask()
+    assert 1 <= table.bms.report()["reply_delay_ms"][2] < 1.3
