@@ -46,6 +46,12 @@ class BoardOnUsb:
             return None
         return self._key()
 
+    def _serve(self, bms):
+        try:
+            tap.serve(bms._app, bms._facts, self._tap_key, lambda t: self.write(t + "\r\n"))
+        except MemoryError as error:
+            self.write(f"Traceback (most recent call last):\r\nMemoryError: {error}\r\n")
+
     def _repl(self):
         line = ""
         while (key := self._key()) is not None:
@@ -57,7 +63,6 @@ class BoardOnUsb:
             if line == "bms._tap()\r" and self.error:
                 self.write(f"Traceback (most recent call last):\r\n{self.error}\r\n")
             elif line == "bms._tap()\r":
-                bms = self.table.bms
-                tap.serve(bms._app, bms._facts, self._tap_key, lambda t: self.write(t + "\r\n"))
+                self._serve(self.table.bms)
             line = ""
             self.write(">>> ")

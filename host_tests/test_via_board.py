@@ -15,6 +15,7 @@ from portable.published import POLL, hx
 from portable.radio_packs import Jk
 from portable.support import Table, printed
 from soco_bms import frames
+from soco_bms.instruments import tap
 from soco_tools.capture.reader import open_recording
 from soco_tools.cli import app
 from soco_tools.errors import UserError
@@ -236,6 +237,22 @@ def test_the_report_keeps_secrets_and_is_read_by_decode_and_doctor(tmp_path, cap
 def test_a_board_without_a_tap_gets_one_line(error, words):
     with BoardOnUsb(None, error) as board, pytest.raises(UserError, match=words):
         check_board(board.port, print)
+
+
+def test_a_tap_that_fails_on_the_board_is_not_taken_for_a_restart(tmp_path, monkeypatch):
+    def fail(value):
+        raise MemoryError("memory allocation failed")
+
+    monkeypatch.setattr(tap, "_as_json", fail)
+    with BoardOnUsb(riding(tmp_path)) as board, pytest.raises(UserError, match="failed: Memory"):
+        check_board(board.port, print, 0.5)
+
+
+def test_the_facts_come_in_small_pieces_that_join_to_their_json(tmp_path):
+    facts = riding(tmp_path).bms._facts() | {"empty": [{}, []], "none": {}}
+    pieces = list(tap._as_json(facts))
+    assert json.loads(b"".join(tap._in_lines(pieces))) == json.loads(json.dumps(facts))
+    assert max(map(len, pieces)) < 200
 
 
 def test_a_firmware_that_did_not_start_is_the_verdict_and_still_gives_a_report(tmp_path, capsys):

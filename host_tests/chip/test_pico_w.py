@@ -1,8 +1,10 @@
 import pytest
 from chip_helpers import assert_on_time
 
+from bench.computer import run_program
 from bench.images import NO_PICO_W_IMAGE, find_pico_w_images
 from bench.radio import ride_without_a_radio
+from helpers import SOCO_BMS
 
 
 def test_the_fallback_answers_when_the_radio_fails_to_start():
@@ -14,3 +16,18 @@ def test_the_fallback_answers_when_the_radio_fails_to_start():
     assert poll.status.soc_pct == 100 and poll.asked_ms < 3000
     assert "the radio failed to start" in ride.pico.enter("bms.status()")
     assert_on_time(ride)
+
+
+@pytest.mark.long
+def test_doctor_and_install_beside_the_configuration_that_leaves_the_least_ram():
+    images = find_pico_w_images()
+    if not images:
+        pytest.skip(NO_PICO_W_IMAGE)
+    ride = ride_without_a_radio(images[-1], "auto")
+    ride.until_answered()
+    result = run_program(
+        ride.pico, *SOCO_BMS, "doctor", "--via-board", "--port", "{port}", "--seconds", "1"
+    )
+    assert b"the radio failed to start" in result.stdout, result.stdout
+    result = run_program(ride.pico, *SOCO_BMS, "install", "--port", "{port}", "--board", "pico-w")
+    assert result.returncode == 0, result.stdout

@@ -6,8 +6,8 @@ import os
 
 # The SHA-256 of every boot.py that we have shipped. A changed one adds its line.
 _OURS = (b"65bdc13b650b664d69256506e0fc1d491b52e3c41c2fe72410070f7128143f52",)
-# Far more than ours, and little enough for a board's memory.
-_READ_BYTES = 4096
+# More than ours, and little enough for a heap that is nearly full.
+_READ_BYTES = 1024
 
 
 def _is_taken(path: str) -> bool:

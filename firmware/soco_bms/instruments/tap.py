@@ -12,7 +12,7 @@ from ..tracking.backlog import Backlog
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterable, Iterator
     from typing import Protocol
 
     from ..emulator import Emulator
@@ -22,8 +22,6 @@ if TYPE_CHECKING:
         emulator: Emulator
 
         def watch(self, tap: "Tap | None") -> None: ...
-
-        def wait_until_free(self) -> None: ...
 
 
 GREETING, FORMAT, FAREWELL = "soco-tap", 1, "soco-tap ends"
@@ -55,6 +53,33 @@ class Tap:
         return records
 
 
+def _as_json(value: object) -> "Iterator[bytes]":
+    """In small pieces. All at once could hold up a reply, and may not fit a nearly full heap."""
+    if isinstance(value, dict) and value:
+        for index, key in enumerate(value):
+            yield (b"," if index else b"{") + json.dumps(key).encode() + b":"
+            yield from _as_json(value[key])
+        yield b"}"
+    elif isinstance(value, list) and value:
+        for index, item in enumerate(value):
+            yield (b"," if index else b"[") + json.dumps(item).encode()
+        yield b"]"
+    else:
+        yield json.dumps(value).encode()
+
+
+def _in_lines(pieces: "Iterable[bytes]") -> "Iterator[bytes]":
+    rest = b""
+    for piece in pieces:
+        data = rest + piece if rest else piece
+        whole = len(data) - len(data) % _LINE_BYTES
+        for at in range(0, whole, _LINE_BYTES):
+            yield data[at : at + _LINE_BYTES]
+        rest = data[whole:]
+    if rest:
+        yield rest
+
+
 def serve(
     app: "Watched",
     facts: "Callable[[], Facts]",
@@ -70,17 +95,14 @@ def serve(
             key = read_key(_UNWATCHED_MS)
             if key == ASK_BUS:
                 clock.sleep_ms(_BATCH_MS)
-                payload = tap.take()
+                pieces: Iterable[bytes] = (tap.take(),)
             elif key == ASK_FACTS:
-                gathered = facts()
-                # No tick can land inside this call.
-                app.wait_until_free()
-                payload = json.dumps(gathered).encode()
+                pieces = _as_json(facts())
             else:
                 break
             end_line = f"@{clock.ticks_us()} {tap.dropped_bytes}"
-            for at in range(0, len(payload), _LINE_BYTES):
-                write_line("=" + payload[at : at + _LINE_BYTES].hex())
+            for line in _in_lines(pieces):
+                write_line("=" + line.hex())
                 clock.sleep_ms(_LINE_MS)
             write_line(end_line)
     finally:

@@ -86,6 +86,8 @@ class Session:
             line = self._line(is_prompt_the_end=True)
             if end := _END_LINE.fullmatch(line):
                 return Batch(payload, int(end[1]), int(end[2]))
+            if re.match(r"\w+Error", line):
+                raise UserError(f"the board's tap has failed: {printable(line)}")
             if line.startswith("="):
                 try:
                     payload += bytes.fromhex(line[1:])
