@@ -121,7 +121,7 @@ def test_the_review_names_the_link_and_what_is_not_used(text, words):
 
 def test_a_build_holds_only_the_modules_that_it_needs():
     scanning, linking = {"radio/survey"}, {"radio/gatt", "sources/radio_pack", "packs/jk_ble"}
-    reading, gauging = {"sources/pack", "packs/jbd"}, {"gauge/depths", "sources/gauge"}
+    reading, gauging = {"sources/bridge", "packs/jbd"}, {"gauge/depths", "sources/gauge"}
     for board, text, modules in (
         ("pico", typed("jbd"), reading),
         ("pico-w", "", scanning),

@@ -222,9 +222,9 @@ def test_files_of_any_size_arrive_whole_or_fail(filesystem, tmp_path):
     flash = Flash(tmp_path, filesystem)
     flash.run("".join(transfer.scripts(files, "/new")))
     assert flash.files() == {f"new/{name}": content for name, content in files.items()}
-    too_much = transfer.scripts({"big": bytes(520 * 1024)}, "/more")
+    first, *middle, _ = transfer.scripts({"big": bytes(5000)}, "/more")
     with pytest.raises(AssertionError, match="OSError"):
-        flash.run("".join(too_much))
+        flash.run(f"{first}for _ in range(400): exec({middle[0]!r})")
 
 
 def test_mpremote_is_followed_line_by_line_and_ended_if_it_hangs(tmp_path):
