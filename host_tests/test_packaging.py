@@ -6,8 +6,7 @@ import shlex
 import shutil
 import subprocess
 import sys
-
-import pytest
+import zipfile
 
 import manual
 from helpers import ROOT, resolved
@@ -25,27 +24,22 @@ def run(*words, cwd):
     return result.stdout
 
 
-@pytest.mark.parametrize("way", ["wheel", "git"])
-def test_it_works_away_from_the_checkout(way, tmp_path):
-    if way == "wheel":
-        run(sys.executable, "-m", "pip", "wheel", "--no-deps", ROOT, cwd=tmp_path)
-        (package,) = tmp_path.glob("*.whl")
-    elif (ROOT / ".git").exists():
-        package = f"git+{ROOT.as_uri()}"
-    else:
-        pytest.skip("not a git checkout")
+def test_it_works_away_from_the_checkout(tmp_path):
+    """From a wheel, and then from a git URL, which finds the dependencies there."""
+    run(sys.executable, "-m", "pip", "wheel", "--no-deps", ROOT, cwd=tmp_path)
+    (wheel,) = tmp_path.glob("*.whl")
+    assert "soco_bms/shapes/config.pyi" in zipfile.ZipFile(wheel).namelist()
     run(sys.executable, "-m", "venv", "--without-pip", "env", cwd=tmp_path)
-    run(
-        sys.executable,
-        "-m",
-        "pip",
-        "--python",
-        "env",
-        "install",
-        "--no-compile",
-        package,
-        cwd=tmp_path,
-    )
+    pip = (sys.executable, "-m", "pip", "--python", "env")
+    for package in [wheel] + [f"git+{ROOT.as_uri()}"] * (ROOT / ".git").exists():
+        run(*pip, "install", "--no-compile", package, cwd=tmp_path)
+        check_commands(tmp_path)
+        run(*pip, "uninstall", "--yes", "soco-bms", cwd=tmp_path)
+        assert not (tmp_path / "env/bin/soco-bms").exists()
+        shutil.rmtree(tmp_path / "board")
+
+
+def check_commands(tmp_path):
     soco_bms = tmp_path / "env/bin/soco-bms"
     assert "error 94" in run(soco_bms, "demo", cwd=tmp_path)
     run(soco_bms, "build", "--board", "m5-atom-rs485", "--out", "board", cwd=tmp_path)

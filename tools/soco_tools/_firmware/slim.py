@@ -10,8 +10,9 @@ import re
 def slimmed(source: str) -> str:
     """Without the imports for type checkers, and with private constants as MicroPython's const."""
     tree, lines = ast.parse(source), source.split("\n")
+    uses = [node for node in ast.walk(tree) if isinstance(node, ast.Name)]
     for statement in tree.body:
-        replacement = "" if is_for_type_checkers(statement) else _as_const(statement, tree)
+        replacement = "" if is_for_type_checkers(statement) else _as_const(statement, uses)
         if replacement is not None:
             first, last = statement.lineno - 1, statement.end_lineno or statement.lineno
             lines[first:last] = [replacement] + [""] * (last - first - 1)
@@ -27,7 +28,7 @@ def is_for_type_checkers(statement: ast.stmt) -> bool:
     return False
 
 
-def _as_const(statement: ast.stmt, tree: ast.Module) -> str | None:
+def _as_const(statement: ast.stmt, uses: list[ast.Name]) -> str | None:
     match statement:
         case ast.Assign(targets=[ast.Name() as target], value=value):
             targets, values = [target], [value]
@@ -40,11 +41,10 @@ def _as_const(statement: ast.stmt, tree: ast.Module) -> str | None:
         return None
     # The compiler puts a const in only below its definition, and keeps no private one.
     if any(
-        isinstance(node, ast.Name)
-        and node.id in names
+        node.id in names
         and node not in targets
         and (node.lineno < statement.lineno or not isinstance(node.ctx, ast.Load))
-        for node in ast.walk(tree)
+        for node in uses
     ):
         return None
     return "; ".join(
