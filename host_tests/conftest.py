@@ -23,7 +23,9 @@ def real_clock():
     vars(clock).update(saved)
 
 
-_SLOW_CALLS = ("Wire(", "served(", "emulator_port(", "peer_for(", "process(", "soak(", '"plot"')
+_WAITING_CALLS = ("Wire(", "served(", "emulator_port(", "peer_for(", "process(")
+_SLOW_CALLS = (*_WAITING_CALLS, "soak(", "soco(", "Flash(", "@given")
+_SLOW_FILES = ("test_packaging.py", "test_build.py", "test_bundle.py", "test_image.py")
 
 
 @cache
@@ -37,7 +39,7 @@ def pytest_collection_modifyitems(items):
         if (
             _makes_a_slow_call(item.function)
             or "chip" in item.path.parts[-2:]
-            or item.path.name == "test_packaging.py"
+            or item.path.name in _SLOW_FILES
             or (item.originalname == "test_case" and "on_micropython" in item.name)
         ):
             item.add_marker("slow")

@@ -172,6 +172,7 @@ def test_the_cut_off_follows_the_chemistry_or_an_owners_curve():
 
 # One of each cell; `make bench` has them all.
 @pytest.mark.parametrize("name", ["pan-25c-us06", "hg2-10c-mixed1", "a123p-25c-udds"])
+@pytest.mark.slow
 def test_measured_cells_meet_the_targets(name):
     if name not in cells.run_names():
         pytest.skip(cells.NO_CELLS)

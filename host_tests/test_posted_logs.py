@@ -157,6 +157,7 @@ def test_no_protocol_is_left_out():
 
 
 @pytest.mark.parametrize("name", PARTS)
+@pytest.mark.slow
 def test_a_frame_in_parts(name):
     for size in (5, 20, 400):
         check(lambda frames, size=size: in_parts(frames, size, PARTS[name]))
@@ -202,6 +203,7 @@ def test_a_star_stands_for_lines_like_the_one_above():
 
 
 @pytest.mark.parametrize("name", BYTES)
+@pytest.mark.slow
 def test_one_byte_a_line(name):
     def lines(frames):
         return [BYTES[name](byte, at) for at, byte in enumerate(b"".join(frames))]
