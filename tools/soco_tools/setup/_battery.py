@@ -42,7 +42,7 @@ _WIRED = (
     ("ANT", "ant", "ttl"),
     ("EG4", "eg4", "rs485"),
     ("FoxESS", "foxess", "rs485"),
-    ("I do not know: let the board find out, in up to 8 s at each start", "auto", None),
+    ("I do not know: let the board find out, in some seconds at its first start", "auto", None),
 )
 _SIGN = Line("link", "invert_current", False, "true if riding shows as charging")
 
