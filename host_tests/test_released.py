@@ -3,6 +3,7 @@
 import csv
 import inspect
 import json
+import re
 import shutil
 from functools import cache
 from pathlib import Path
@@ -11,11 +12,14 @@ import pytest
 
 import surface
 from helpers import make_flash, resolved, soco
+from portable.bridge import Bridge
 from portable.support import Table, printed
 
 RELEASED = Path(__file__).with_name("released")
 CONFIGURATIONS = [
-    pytest.param(json.loads(line), id=f"{path.parent.name}-{number}")
+    pytest.param(
+        json.loads(line) | {"release": path.parent.name}, id=f"{path.parent.name}-{number}"
+    )
     for path in sorted(RELEASED.glob("*/configurations.jsonl"))
     for number, line in enumerate(path.read_text().splitlines(), 1)
 ]
@@ -94,8 +98,9 @@ def differences(released, present, place=""):
 @pytest.mark.parametrize("case", CONFIGURATIONS)
 def test_a_toml_still_builds_and_means_the_same(case):
     changed = differences(case["soco_config"], resolved(case["toml"], case["board"]))
-    # The built-in curves were wrong. An owner's own must stay.
-    corrected = [] if "rest_curve_mv" in case["toml"] else ["source.gauge.rest_curve_mv"]
+    # 1.0.0's built-in curves were wrong. An owner's own must stay.
+    is_wrong = case["release"] == "1.0.0" and "rest_curve_mv" not in case["toml"]
+    corrected = ["source.gauge.rest_curve_mv"] * is_wrong
     assert [key for key in changed if key not in corrected] == []
 
 
@@ -121,6 +126,27 @@ def test_saved_settings_open_whole(path, tmp_path):
     voltage_v, _, temp_c, _, *cycles, _, _, faults, _ = table.ask()[5:15]
     assert (voltage_v, temp_c, cycles, faults) == (66, 0xFB, [1, 44], 0x80)
     assert "calibration 1.0200" in printed(table.bms.status)
+
+
+@each("soco_gauge.json")
+def test_what_the_gauge_stored_opens_whole(path, tmp_path):
+    shutil.copy(path, tmp_path)
+    table = Table(make_flash(tmp_path, "source.type = 'gauge'"))
+    table.board.volts[26] = 61 / 31
+    table.ride()
+    table.run(1500)
+    status = printed(table.bms.status)
+    assert table.bike.status.soc_pct == 30
+    assert "started as stored" in status and re.search(r"a full ride gives 2(3.9|4.0) Ah", status)
+
+
+@each("soco_link.json")
+def test_what_a_link_stored_is_asked_first(path, tmp_path):
+    shutil.copy(path, tmp_path)
+    (tmp_path / "variants.json").write_text(json.dumps({"auto": resolved("source.type = 'auto'")}))
+    bridge = Bridge(str(tmp_path), "auto", lambda request: None)
+    bridge.run(100)
+    assert bridge.pack.requests == [bytes.fromhex("5A 5A 00 00 01 01")]
 
 
 @each("report-keys.json")
