@@ -28,8 +28,14 @@ class _Bundle:
         self._held = self._opened()
 
     def let_go(self) -> None:
-        """From now on, each import opens it anew. A file that is only read needs no closing."""
-        self._held = None
+        """From now on, each import opens it anew."""
+        held, self._held = self._held, None
+        if held:
+            held[0].close()
+
+    def _done_with(self, file: "BinaryIO") -> None:
+        if not self._held:
+            file.close()
 
     def _opened(self) -> "Opened":
         if self._held:
@@ -46,19 +52,24 @@ class _Bundle:
         pass
 
     def stat(self, path: str) -> "tuple[int, ...]":
-        place = self._opened()[1].get(path.encode())
+        file, places, _ = self._opened()
+        self._done_with(file)
+        place = places.get(path.encode())
         if place is None:
             raise OSError(errno.ENOENT)
         return _FOLDER_STAT if place == b"-" else _FILE_STAT
 
     def open(self, path: str, mode: str) -> "io.BytesIO":
         file, places, start = self._opened()
-        place = places.get(path.encode(), b"-")
-        if place == b"-" or mode != "rb":
-            raise OSError(errno.EPERM)
-        offset, size = place.split(b"+")
-        file.seek(start + int(offset))
-        return io.BytesIO(file.read(int(size)))
+        try:
+            place = places.get(path.encode(), b"-")
+            if place == b"-" or mode != "rb":
+                raise OSError(errno.EPERM)
+            offset, size = place.split(b"+")
+            file.seek(start + int(offset))
+            return io.BytesIO(file.read(int(size)))
+        finally:
+            self._done_with(file)
 
     def ilistdir(self, path: str) -> "Iterator[None]":
         """Nothing, so that a copy of the board's files has no second one of ours."""
