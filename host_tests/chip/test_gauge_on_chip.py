@@ -22,7 +22,9 @@ store, last_ms = bms._app.gauge.store, 0
 save, flash, memory = store.save, store._guard, store._memory
 def eager_save():
     global last_ms
-    if flash.is_busy or time.ticks_ms() > last_ms + 150:
+    if flash.is_busy:
+        save()
+    elif time.ticks_ms() > last_ms + 150:
         save()
         last_ms = time.ticks_ms()
     memory.is_due = True
