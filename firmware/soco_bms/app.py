@@ -93,6 +93,7 @@ class App:
         self._scheduler = Scheduler(self._bus, self._work, emulator.events)
         # Armed at once: after a soft reset it is already running, and hungry.
         self._watchdog = self._hardware.watchdog() if self.config["watchdog"] else None
+        self._bus.discard_waiting()
         # Kept, because collecting a timer cancels it.
         self._timer = self._hardware.timer(TICK_MS, self._scheduler.tick)
         self.is_running = True

@@ -46,11 +46,18 @@ class Bus:
             # Only by then does the first byte show of somebody who began to talk at once.
             self._last_look_us = max(self._last_look_us, BYTE_US)
         # Whatever is read next arrived after this time, however long we were held up.
-        self.drained_ms = self._began_ms = clock.ticks_ms()
+        self.drained_ms = clock.ticks_ms()
         self._heard_ms: int | None = None
         self._heard_us = 0
         # The bytes that were read last arrived after this time, unless we saw them come.
         self._unseen_since_ms: int | None = None
+
+    def discard_waiting(self) -> None:
+        """Before the first tick. A reply to what came in the meantime would be late."""
+        self.drained_ms = clock.ticks_ms()
+        count = self._uart.any()
+        if count:
+            self._uart.read(count)
 
     def has_bytes(self, now_ms: int) -> bool:
         if self._uart.any():
@@ -124,8 +131,6 @@ class Bus:
             delay_us = clock.ticks_diff(sent_us, heard_us) - len(reply) * BYTE_US - _HALF_BIT_US
             if since_ms is not None and heard_ms is not None:
                 delay_us += 1000 * clock.age_ms(since_ms, heard_ms)
-            # A request from before the first look would stand as the most for the whole ride.
-            if since_ms != self._began_ms:
-                self._delays.add(delay_us)
+            self._delays.add(delay_us)
             if self.tap:
                 self.tap.note(sent_us, True, reply)

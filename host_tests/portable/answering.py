@@ -168,11 +168,24 @@ def test_the_state_of_the_bus(flash):
     assert table.bms.report()["bus"] == "silent"
 
 
-def test_a_request_from_before_the_first_look_is_answered_but_not_timed(flash):
+def test_a_request_that_came_while_the_tasks_were_made_gets_no_late_reply(flash):
     table = Table(flash)
-    table.board.send(p.POLL)
-    table.board.sleep_us(11_000)
+    # Only now is there a `machine` for it to import.
+    from soco_bms import app
+
+    scheduler_type = app.Scheduler
+
+    def slow_scheduler(*arguments):
+        table.board.send(p.POLL)
+        table.board.sleep_us(11_000)
+        return scheduler_type(*arguments)
+
+    table.bms.stop()
+    app.Scheduler = slow_scheduler
+    try:
+        table.bms.start()
+    finally:
+        app.Scheduler = scheduler_type
     table.run(100)
-    assert len(table.heard()) == 17 and table.bms.report()["reply_delay_ms"] is None
-    table.ask()
-    assert 1 <= table.bms.report()["reply_delay_ms"][2] < 1.3
+    assert table.heard() == b"" and len(table.ask()) == 17
+    assert table.bms.report()["reply_delay_ms"][2] < 1.3
