@@ -87,6 +87,8 @@ class App:
             emulator.read_source(emulator.feeds[0], clock.ticks_ms())
         except Exception as error:
             emulator.events.add_error("first reading", error)
+        # Or the boot's garbage would force a collection in some poll. A pack answers meanwhile.
+        gc.collect()
         uart, is_flush_exact = self._hardware.uart(config), self._hardware.is_flush_exact
         responder, min_delay_us = emulator.responder, config["min_delay_us"]
         self._bus = Bus(uart, self._de, responder, min_delay_us, is_flush_exact, self.reply_delays)
