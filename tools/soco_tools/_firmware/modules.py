@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def needed_files(config: "BoardConfig") -> list[Path]:
-    """Leaving out the other sources' modules halves the time of an install."""
+    """Without the other sources' modules, which would only slow an install down."""
     source = config["source"]
     wanted = [f"soco_bms.{path.stem}" for path in PACKAGE_DIR.glob("*.py")]
     # Knobs are small, and an owner's program may use them beside any source.

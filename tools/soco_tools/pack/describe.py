@@ -4,7 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from soco_bms.packs import jk_modbus
 from soco_bms.packs.direction import Direction
@@ -12,9 +12,6 @@ from soco_bms.packs.protocol import UNKNOWN, PackProtocol
 from soco_bms.packs.reading import real_temps
 
 from ..describe import Values, ascii_text
-
-if TYPE_CHECKING:
-    pass
 
 COLUMNS = (
     *(
