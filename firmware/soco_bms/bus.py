@@ -1,9 +1,14 @@
-"""The bike's UART: listens, and sends the responder's replies on time."""
+"""The bike's UART: listens, and sends the responder's replies on time.
+
+What runs between a request's last byte and the reply's first is kept in small functions. One
+that needs over 11 words for its variables and its stack gets them from the heap at each call,
+and in a heap full of small holes the search for room takes 0.2 ms and more.
+"""
 
 from . import clock
 from .frames import BYTE_US
 from .instruments.delays import ReplyDelays
-from .transceiver import send, sleep_until
+from .transceiver import Sender, sleep_until
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,7 +44,7 @@ class Bus:
         self._uart = uart
         self._de = de
         self._responder = responder
-        self._is_flush_exact = is_flush_exact
+        self._sender = Sender(uart, de, BYTE_US, is_flush_exact)
         self._min_delay_us = min_delay_us + _HALF_BIT_US
         self._last_look_us = self._min_delay_us - _PREPARE_US
         if self._min_delay_us >= BYTE_US:
@@ -49,8 +54,8 @@ class Bus:
         self.drained_ms = clock.ticks_ms()
         self._heard_ms: int | None = None
         self._heard_us = 0
-        # The bytes that were read last arrived after this time, unless we saw them come.
-        self._unseen_since_ms: int | None = None
+        # For how long the bytes that were read last may have lain there, unless we saw them come.
+        self._unseen_ms = 0
 
     def discard_waiting(self) -> None:
         """Before the first tick. A reply to what came in the meantime would be late."""
@@ -78,7 +83,7 @@ class Bus:
             missing = self._responder.missing_request_bytes()
             if missing:
                 self._read(self._wait_for(missing))
-                self._unseen_since_ms = None
+                self._unseen_ms = 0
             if self._responder.is_asked:
                 self._answer()
             await pause(0)
@@ -95,10 +100,10 @@ class Bus:
         if count:
             self._heard_us = clock.ticks_us() if seen_us is None else seen_us
             self._heard_ms = now_ms = clock.ticks_ms()
-            self._unseen_since_ms = after_ms = self.drained_ms
-            self.drained_ms = looked_ms
+            self._unseen_ms = clock.age_ms(self.drained_ms, now_ms)
             data = self._uart.read(count) or b""
-            self._responder.receive(data, after_ms, now_ms)
+            self._responder.receive(data, self.drained_ms, now_ms)
+            self.drained_ms = looked_ms
             if self.tap:
                 self.tap.note(self._heard_us, False, data)
 
@@ -114,8 +119,7 @@ class Bus:
         return None
 
     def _answer(self) -> None:
-        heard_us, heard_ms, since_ms = self._heard_us, self._heard_ms, self._unseen_since_ms
-        start_us = clock.ticks_add(heard_us, self._min_delay_us)
+        heard_us, unseen_ms = self._heard_us, self._unseen_ms
         sleep_until(clock.ticks_add(heard_us, self._last_look_us))
         if self._uart.any():
             # Unless that is one stray byte, it calls the reply off.
@@ -124,13 +128,12 @@ class Bus:
             self._read()
         reply = self._responder.take_reply(clock.ticks_ms())
         if reply:
-            send(self._uart, self._de, reply, BYTE_US, self._is_flush_exact, start_us)
-            # Worked out afterwards, so that it delays nothing. A request that was found whole
-            # may have lain there since the look before, and is taken to have.
-            sent_us = clock.ticks_us()
-            delay_us = clock.ticks_diff(sent_us, heard_us) - len(reply) * BYTE_US - _HALF_BIT_US
-            if since_ms is not None and heard_ms is not None:
-                delay_us += 1000 * clock.age_ms(since_ms, heard_ms)
-            self._delays.add(delay_us)
-            if self.tap:
-                self.tap.note(sent_us, True, reply)
+            self._sender.send(reply, clock.ticks_add(heard_us, self._min_delay_us))
+            self._note_reply(reply, heard_us, unseen_ms)
+
+    def _note_reply(self, reply: bytes, heard_us: int, unseen_ms: int) -> None:
+        sent_us = clock.ticks_us()
+        delay_us = clock.ticks_diff(sent_us, heard_us) - len(reply) * BYTE_US - _HALF_BIT_US
+        self._delays.add(delay_us + 1000 * unseen_ms)
+        if self.tap:
+            self.tap.note(sent_us, True, reply)

@@ -58,6 +58,14 @@ COUNTERS = (
 )
 
 
+def _begins_a_poll(stream: bytes) -> bool:
+    if 0 < len(stream) < _REQUEST_BYTES:
+        for poll in _USUAL_POLLS:
+            if poll.startswith(stream):
+                return True
+    return False
+
+
 class Responder:
     """Call `receive` with what was heard; once `is_asked`, send whatever `take_reply` gives."""
 
@@ -78,14 +86,22 @@ class Responder:
 
     def receive(self, data: bytes, after_ms: int, now_ms: int) -> None:
         """`data` arrived at some time between `after_ms` and `now_ms`."""
-        key = _USUAL_POLLS.get(self._parser.pending + data)
+        stream = self._parser.pending + data
+        key = _USUAL_POLLS.get(stream)
+        # The parser would find the same, but take most of the time that there is to reply.
         if key:
-            # The parser would find the same, but take most of the time that there is to reply.
             self._parser.pending = b""
             self._drop_request()
             self.health.note_frame(now_ms)
             self._take_poll(key, after_ms, now_ms)
-            return
+        elif _begins_a_poll(stream):
+            self._parser.pending = stream
+            self._drop_request()
+        else:
+            self._parse(data, after_ms, now_ms)
+
+    def _parse(self, data: bytes, after_ms: int, now_ms: int) -> None:
+        """Apart from `receive`, which bus.py needs to be small."""
         has_frame = False
         for kind, raw in self._parser.feed(data):
             if kind == FRAME:

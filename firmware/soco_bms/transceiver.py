@@ -19,37 +19,56 @@ def sleep_until(deadline_us: int) -> None:
         clock.sleep_us(wait_us)
 
 
-def send(
-    uart: "UART",
-    de: "Pin | None",
-    frame: bytes,
-    byte_us: int,
-    is_flush_exact: bool = False,
-    start_us: "int | None" = None,
-) -> None:
-    """Not before `start_us`. Returns when the last stop bit is out."""
-    frame_us = len(frame) * byte_us
-    try:
-        if de:
-            de.value(1)
+class Sender:
+    """Its methods are kept small, for the reason that bus.py gives."""
+
+    def __init__(self, uart: "UART", de: "Pin | None", byte_us: int, is_flush_exact: bool) -> None:
+        self._uart, self._de = uart, de
+        self._byte_us, self._is_flush_exact = byte_us, is_flush_exact
+        self._sent_us: int | None = None
+
+    def send(self, frame: bytes, start_us: int) -> None:
+        """Not before `start_us`. Returns when the last stop bit is out."""
+        try:
+            self._write(frame, start_us)
+            self._let_go()
+        except:
+            # Bare, since a class or a `finally` takes more words.
+            self._let_go()
+            raise
+
+    def _write(self, frame: bytes, start_us: int) -> None:
+        if self._de:
+            self._de.value(1)
             clock.sleep_us(_DRIVER_LEAD_US)
-        now_us = clock.ticks_us()
-        if start_us is None or clock.ticks_diff(start_us, now_us) < 0:
-            start_us = now_us
+        frame_us, sent_us = len(frame) * self._byte_us, clock.ticks_us()
+        if clock.ticks_diff(start_us, sent_us) > 0:
+            sent_us = start_us
+        sent_us = clock.ticks_add(sent_us, frame_us)
+        sleep_until(start_us)
         # flush() has been reported to return early on ESP32, so count the time as well. The first
         # count is for a Ctrl-C during the write, the second for a write that was held up.
-        sent_us = clock.ticks_add(start_us, frame_us)
-        sleep_until(start_us)
+        self._sent_us = sent_us
+        self._uart.write(frame)
+        if not self._is_flush_exact:
+            self._sent_us = clock.ticks_add(clock.ticks_us(), frame_us)
+
+    def _let_go(self) -> None:
+        sent_us, self._sent_us = self._sent_us, None
         try:
-            uart.write(frame)
-            if not is_flush_exact:
-                sent_us = clock.ticks_add(clock.ticks_us(), frame_us)
+            if sent_us is not None:
+                self._uart.flush()
+                sleep_until(sent_us)
         finally:
-            uart.flush()
-            sleep_until(sent_us)
-    finally:
-        if de:
-            de.value(0)
+            if self._de:
+                self._de.value(0)
+
+
+def send(
+    uart: "UART", de: "Pin | None", frame: bytes, byte_us: int, is_flush_exact: bool = False
+) -> None:
+    """Returns when the last stop bit is out."""
+    Sender(uart, de, byte_us, is_flush_exact).send(frame, clock.ticks_us())
 
 
 class PackUart:

@@ -1,5 +1,6 @@
 """The official MicroPython binary on an emulated RP2040. All times are simulated."""
 
+from bench.gauge_chip import GAUGE_CONFIG, apply, samples_between
 from bench.pico import Pico
 from bench.ride import DE_PIN, KNOB_PIN, Ride, firmware
 from helpers import soco
@@ -34,10 +35,22 @@ def test_the_built_folder_boots_and_answers_on_time(each_image, tmp_path):
 
 
 def test_replies_can_be_as_quick_as_the_controllers(each_image):
-    ride = Ride(each_image, firmware("bus.min_delay_ms = 0.7"))
+    ride = Ride(each_image, firmware(GAUGE_CONFIG + "[bus]\nmin_delay_ms = 0.7"))
+    apply(ride, samples_between(0, 1)[0])
     delays_ms = [ride.until_answered().delay_ms for _ in range(5)]
     assert all(0.7 <= delay_ms <= 0.9 for delay_ms in delays_ms), delays_ms
     assert all(lead > 0 and 0 <= lag <= 0.2 for lead, lag in ride.de_margins_ms())
+
+
+def test_a_heap_full_of_small_holes_does_not_slow_a_reply(each_image):
+    ride = Ride(each_image, firmware("bus.min_delay_ms = 0.7"))
+    ride.until_answered()
+    # A tuple of two takes one block. Each one that is kept lies between two that are not.
+    ride.pico.enter("import gc; gc.collect(); kept = None")
+    ride.pico.enter("for n in range(3000): hole = (n, n); kept = (kept, n)\r")
+    ride.next_poll()
+    delays_ms = [ride.next_poll().delay_ms for _ in range(8)]
+    assert all(0.7 <= delay_ms <= 0.9 for delay_ms in delays_ms), delays_ms
 
 
 def test_mpremote_costs_no_poll_and_a_reset_or_a_save_at_most_two(image):

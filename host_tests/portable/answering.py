@@ -101,6 +101,17 @@ def test_a_poll_counts_the_same_however_it_is_split(flash):
         assert seen == [(1, len(head))] * len(stream)
 
 
+def test_the_start_of_a_poll_calls_off_the_reply_to_the_last(flash):
+    for cut in range(1, len(p.POLL)):
+        responder = lds_table(flash).bms._app.emulator.responder
+        responder.receive(p.POLL, 0, 0)
+        responder.receive(p.POLL[:cut], 0, 0)
+        assert responder.take_reply(1) is None
+        responder.receive(p.CONTROLLER_POLL, 0, 0)
+        counts = [responder.counts[name] for name in ("late", "other_frames", "noise_bytes")]
+        assert counts == [1, 1, cut]
+
+
 def test_the_glitch_of_the_master_letting_go_is_no_talker(flash):
     for delay_us in (1000, 5000):
         configure(flash, "bus", min_delay_us=delay_us)
