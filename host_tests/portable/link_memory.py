@@ -3,6 +3,8 @@
 import json
 import os
 
+from soco_bms.packs import load
+from soco_bms.packs.link import Link
 from soco_bms.storage import exists
 
 from .bridge import Bridge, Daly
@@ -113,3 +115,12 @@ def test_a_pack_that_keeps_changing_its_dialect_is_saved_three_times(flash):
         turn[0] += 1
         assert bridge.told(6000).soc_pct == (96, 41)[turn[0] % 2]
     assert [store.save_count for store in bridge.bms._app._stores] == [3]
+
+
+def test_a_longer_wait_holds_from_the_next_request_on(flash):
+    link = Link(load("jbd")())
+    link.next_request(0)
+    assert not link.is_due(499) and link.is_due(500)
+    link.protocol.timeout_ms = 1500
+    link.next_request(500)
+    assert not link.is_due(1999) and link.is_due(2000)

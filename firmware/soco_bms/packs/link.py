@@ -50,7 +50,6 @@ class Link:
         self._dialects = [requests] if requests else protocol.rounds()
         self.dialect_count = len(self._dialects)
         self.dialect = self._index = 0
-        self._timeout_ms = protocol.timeout_ms
         # 1 while the first of `silences` is one that was not waited out.
         self._hasty_silences = 0
         self._misses: dict[str, int] = {}
@@ -73,8 +72,7 @@ class Link:
 
     def hurry(self) -> None:
         """Before the first request, at power-on: wait less for its reply."""
-        if self.protocol.first_timeout_ms:
-            self._timeout_ms, self._hasty_silences = self.protocol.first_timeout_ms, 1
+        self._hasty_silences = int(self.protocol.first_timeout_ms > 0)
 
     def unanswered_kinds(self) -> "list[str]":
         return sorted(kind for kind, misses in self._misses.items() if misses == _MAX_MISSES)
@@ -124,7 +122,9 @@ class Link:
         quiet_ms = clock.age_ms(self._active_ms, now_ms)
         is_overdue = clock.age_ms(self._sent_ms, now_ms) > _MAX_EXCHANGE_MS
         if self.is_waiting:
-            if quiet_ms < (protocol.gap_ms if self._phase == _ANSWERED else self._timeout_ms):
+            is_hasty = self._hasty_silences and not self.miss_count
+            timeout_ms = protocol.first_timeout_ms if is_hasty else protocol.timeout_ms
+            if quiet_ms < (protocol.gap_ms if self._phase == _ANSWERED else timeout_ms):
                 if not is_overdue:
                     return False
             elif self._parser.pending:
@@ -163,7 +163,6 @@ class Link:
         is_answered, self._phase = self._phase == _ANSWERED, _IDLE
         requests, kind = self._dialects[self.dialect], self._request().kind
         self.miss_count += not is_answered
-        self._timeout_ms = self.protocol.timeout_ms
         if kind == requests[0].kind:
             if not is_answered:
                 self._note_silence()
