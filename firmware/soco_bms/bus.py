@@ -26,7 +26,8 @@ _LOOK_US = 10
 _MARGIN_US = 150
 # What it takes from the last look at the line to the reply's first bit.
 _PREPARE_US = 300
-_QUIET_MS = 3
+# The longest silence inside a frame.
+_GAP_MS = 2
 
 
 class Bus:
@@ -72,7 +73,7 @@ class Bus:
 
     def is_quiet(self, now_ms: int) -> bool:
         """No frame is under way, so the next request cannot end for another 7 ms."""
-        if self._heard_ms is not None and clock.age_ms(self._heard_ms, now_ms) >= _QUIET_MS:
+        if self._heard_ms is not None and not clock.is_within(self._heard_ms, now_ms, _GAP_MS):
             self._heard_ms = None
         return self._heard_ms is None
 

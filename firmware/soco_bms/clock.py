@@ -44,6 +44,11 @@ def age_ms(stamp_ms: int, now_ms: int) -> int:
     return abs(ticks_diff(now_ms, stamp_ms))
 
 
+def is_within(stamp_ms: int, now_ms: int, limit_ms: int) -> bool:
+    """Never for a stamp that seems to lie ahead, by however little."""
+    return 0 <= ticks_diff(now_ms, stamp_ms) <= limit_ms
+
+
 def wait_for(condition: "Callable[[], bool]") -> None:
     """For the REPL. Ticks go on meanwhile."""
     while not condition():

@@ -142,7 +142,7 @@ class Responder:
         if told is None:
             self.counts["no_reading"] += 1
             return None
-        if clock.age_ms(self._asked_after_ms, now_ms) > REPLY_DEADLINE_MS:
+        if not clock.is_within(self._asked_after_ms, now_ms, REPLY_DEADLINE_MS):
             self.counts["late"] += 1
             return None
         self.counts["replies"] += 1
@@ -198,7 +198,7 @@ class Responder:
         """
         if self._replied_ms is None or self._replies_until_listening:
             return
-        if clock.age_ms(self._replied_ms, now_ms) <= _SLOT_MS:
+        if clock.is_within(self._replied_ms, now_ms, _SLOT_MS):
             self._replied_ms = None
             self._overlaps += 1
             if self._overlaps == _OVERLAPS_BEFORE_LISTENING:

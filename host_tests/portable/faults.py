@@ -123,6 +123,13 @@ def test_a_stamps_age_spans_the_wrap_and_is_never_negative(flash):
     assert clock.age_ms(0, 8 * 86_400_000) > 4 * 86_400_000
 
 
+def test_a_request_whose_stamp_lies_ahead_gets_no_reply(flash):
+    responder = Table(flash).bms._app.emulator.responder
+    for asked_ms, is_answered in ((950, True), (949, False), (1000, True), (1001, False)):
+        responder.receive(p.POLL, asked_ms, 1000)
+        assert bool(responder.take_reply(1000)) == is_answered, asked_ms
+
+
 def test_the_watchdog_is_off_unless_asked_for(flash):
     table = Table(flash)
     table.run(5000)
