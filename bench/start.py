@@ -90,13 +90,18 @@ def measure_start(image: Path, is_baseline: bool) -> list[Figure]:
         times_ms = two_starts_ms(
             image, _files(is_baseline, f"source.type = '{source_type}'"), name
         )
-        figures.append(_first_reply(f"{name} as {source_type}", times_ms, _LATEST_MS))
+        must_search = source_type == "auto"
+        figures.append(_first_reply(f"{name} as {source_type}", times_ms, _LATEST_MS, must_search))
     return figures
 
 
-def _first_reply(name: str, times_ms: list[float], latest_ms: int) -> Figure:
+def _first_reply(
+    name: str, times_ms: list[float], latest_ms: int, must_search: bool = False
+) -> Figure:
+    """A search is only held to the time once it has something to remember."""
     value = " / ".join(f"{time_ms / 1000:.2f}" for time_ms in times_ms)
-    return Figure(f"{name}, s", value, f"{latest_ms / 1000}", times_ms[-1] <= latest_ms)
+    slowest_ms = times_ms[-1] if must_search else max(times_ms)
+    return Figure(f"{name}, s", value, f"{latest_ms / 1000}", slowest_ms <= latest_ms)
 
 
 def _install(image: Path, is_baseline: bool) -> Figure:

@@ -47,8 +47,7 @@ def test_a_named_pack_needs_no_file_to_answer_in_time(flash):
     for name, protocol, answer, baud_rate, _ in every_pack():
         forget(flash)
         took_ms = ready_ms(Bridge(flash, protocol, answer, baud_rate))
-        # Its reply does not show which host it answers, so the first is waited out.
-        assert took_ms <= (850 if name == "Daly at 80" else READY_MS), (name, took_ms)
+        assert took_ms <= READY_MS, (name, took_ms)
 
 
 def test_the_file_is_written_once_and_costs_no_poll(flash):
@@ -98,7 +97,7 @@ def test_a_damaged_file_is_set_aside_and_named(flash):
 
 
 def test_a_slow_pack_survives_the_short_first_wait(flash):
-    for delay_ms in (190, 220, 300, 400, 480):
+    for delay_ms in (140, 170, 190, 220, 300, 400, 480):
         bridge = Bridge(flash, "daly-modbus", PACKS[3][1])
         bridge.pack.delay_ms = delay_ms
         assert ready_ms(bridge) < delay_ms + 250, delay_ms
@@ -106,6 +105,19 @@ def test_a_slow_pack_survives_the_short_first_wait(flash):
         bridge.told(15_000)
         assert all(poll.status.soc_pct == 56 for poll in bridge.bike.polls[first:])
         assert not exists(path(flash))
+
+
+def test_a_slow_dalys_late_reply_does_not_pass_for_the_older_dialect(flash):
+    for delay_ms in (310, 400, 480):
+        forget(flash)
+        for wrong_requests, save_count in ((2, 1), (0, 0)):
+            bridge = Bridge(flash, "daly", Daly())
+            bridge.pack.delay_ms = delay_ms
+            bridge.told(10_000)
+            told = [poll.status for poll in bridge.bike.polls if poll.status]
+            assert {(status.soc_pct, status.temp_c) for status in told} == {(77, 27)}, delay_ms
+            assert [request[1] for request in bridge.pack.requests].count(0x80) == wrong_requests
+            assert [store.save_count for store in bridge.bms._app._stores] == [save_count]
 
 
 def test_a_pack_that_keeps_changing_its_dialect_is_saved_three_times(flash):

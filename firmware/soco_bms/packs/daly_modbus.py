@@ -37,7 +37,7 @@ class Protocol(ModbusProtocol):
     headers = (b"\xd2\x03", b"\x81\x03", b"\x51\x03")
     first_bytes = bytes([_OLD_UNIT] + list(range(0x50, 0x61)) + list(range(0x80, 0x91)))
     essential_count = 2
-    first_timeout_ms = 200
+    first_timeout_ms = 150
 
     def rounds(self) -> "list[list[Request]]":
         unit = _ASKED_BASE + self.address

@@ -52,6 +52,8 @@ class Link:
         self.dialect = self._index = 0
         # 1 while the first of `silences` is one that was not waited out.
         self._hasty_silences = 0
+        # The reply that set the dialect may have been a late one to the hasty request.
+        self._is_in_doubt = self.was_too_hasty = False
         self._misses: dict[str, int] = {}
         self._phase = _UNBEGUN
         self._sent_ms = self._active_ms = self._round_began_ms = 0
@@ -163,10 +165,16 @@ class Link:
         is_answered, self._phase = self._phase == _ANSWERED, _IDLE
         requests, kind = self._dialects[self.dialect], self._request().kind
         self.miss_count += not is_answered
+        was_in_doubt, self._is_in_doubt = self._is_in_doubt, False
+        if was_in_doubt and not is_answered:
+            self._state, self.dialect, self._index = PackState(), 0, 0
+            self.was_too_hasty = True
+            return
         if kind == requests[0].kind:
             if not is_answered:
                 self._note_silence()
                 return
+            self._is_in_doubt = self.dialect > 0 and self.silences == self._hasty_silences == 1
             self.silences = self._hasty_silences = 0
         elif is_answered:
             self._misses[kind] = 0

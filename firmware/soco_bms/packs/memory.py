@@ -21,7 +21,10 @@ class LinkMemory:
 
     @property
     def is_due(self) -> bool:
-        return self._saves_left > 0 and self._poller.found not in (None, self._tried_first)
+        # A dialect that is remembered is waited out, which a slow pack needs even for the first.
+        is_slow = self._poller.link.was_too_hasty and self._saves_left == _MOST_SAVES
+        known = None if is_slow else self._tried_first
+        return self._saves_left > 0 and self._poller.found not in (None, known)
 
     def recall(self, document: "dict[str, Any]") -> None:
         name, dialect = document.get("protocol"), document.get("dialect")

@@ -30,7 +30,9 @@ class SerialPoller(LinkPoller):
         # All now, because a task must not import.
         self._candidates = [(name, load(name)) for name in config["protocols"]]
         super().__init__(*self._next_link(), port=port)
-        self.link.hurry()
+        # A search waits every dialect out in any case.
+        if not self.is_searching:
+            self.link.hurry()
         # The protocol and dialect of the last plausible reading.
         self.found: tuple[str, int] | None = None
 

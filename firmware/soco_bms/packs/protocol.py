@@ -39,8 +39,7 @@ class PackProtocol:
     period_ms = 800
     gap_ms = 100
     timeout_ms = 500
-    # If given, the first request after power-on waits only this long. With several dialects
-    # that needs `dialect_of`, or a late reply would pass for the answer to the next one.
+    # If given, the first request after power-on waits only this long.
     first_timeout_ms = 0
     # The first reading waits until this many requests of the round have been tried.
     essential_count = 1
