@@ -1,4 +1,6 @@
+import ast
 import json
+import re
 
 import pytest
 
@@ -109,5 +111,25 @@ def test_slimming_keeps_what_a_const_would_break():
     assert slimmed(source).split("\n") == [
         *[""] * 3,
         "_A = const(-1); B = 'b'",
-        *source.split("\n")[4:],
+        "__version__ = '1'",
+        "_0 = [1]",
+        "def early(): return _1",
+        "_1 = 2",
+        "_2 = 3",
+        "_2 = 4",
     ]
+
+
+def test_slimming_keeps_a_name_that_is_more_than_a_variable():
+    source = "_IN_TEXT = ['_IN_TEXT']\n_DOTTED = []\nother._DOTTED = 1\nPUBLIC = []\n"
+    assert slimmed(source + "_OURS: list = []\n_OURS_TOO = f'{_OURS}'") == (
+        source + "_0: list = []\n_1 = f'{_0}'"
+    )
+
+
+def test_no_module_imports_a_constant_that_slimming_takes_away():
+    trees = [ast.parse(path.read_text()) for path in (ROOT / "firmware").rglob("*.py")]
+    nodes = [node for tree in trees for node in ast.walk(tree)]
+    names = [node.name for node in nodes if isinstance(node, ast.alias)]
+    names += [node.attr for node in nodes if isinstance(node, ast.Attribute)]
+    assert "BYTE_US" in names and not [name for name in names if re.match("_[A-Z]", name)]

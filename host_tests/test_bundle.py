@@ -40,7 +40,7 @@ def test_every_module_is_imported_by_its_own_name(on_board):
         f"for name in {names}: __import__(name); print(sys.modules[name].__file__)"
     )
     assert len(set(output.split())) == len(names)
-    assert output.count("/soco_modules/") == len(names) - 1, output
+    assert output.count("/_soco/") == len(names) - 1, output
 
 
 @pytest.mark.parametrize("name", ["nothing", "pack", "packs.dal", "packs.daly.x", "radio"])
@@ -60,13 +60,13 @@ def test_after_the_boot_the_bundle_takes_no_ram_and_still_imports(on_board):
 
 def test_the_package_can_be_imported_afresh(on_board):
     code = "del sys.modules['soco_bms']; import soco_bms.codes as c; print(c.__file__)"
-    assert on_board(code) == "/soco_modules/codes.mpy"
+    assert on_board(code) == "/_soco/codes.mpy"
 
 
 def test_tools_that_walk_the_files_find_an_empty_folder_that_takes_no_file(on_board):
     output = on_board(
-        "print(os.listdir('/soco_modules'), os.statvfs('/soco_modules')[2])\n"
-        "try: open('/soco_modules/app.mpy', 'wb')\nexcept OSError: print('refused')"
+        "print(os.listdir('/_soco'), os.statvfs('/_soco')[2])\n"
+        "try: open('/_soco/app.mpy', 'wb')\nexcept OSError: print('refused')"
     )
     assert output == "[] 0\nrefused"
 
@@ -82,5 +82,5 @@ def test_each_example_starts_with_only_the_modules_that_it_is_given(example, tmp
         f"board = VirtualBoard('rp2040', 0); bms = board.boot('{tmp_path}'); board.run(500)\n"
         "bms.status(); print(bms.report()['running'], sys.modules['soco_bms.app'].__file__)"
     )
-    assert output.endswith("True /soco_modules/app.mpy\n"), output
+    assert output.endswith("True /_soco/app.mpy\n"), output
     assert "ImportError" not in output

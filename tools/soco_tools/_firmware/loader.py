@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     # The file, its index, and where that ends.
     Opened = tuple[BinaryIO, dict[bytes, bytes], int]
 
-_MOUNT_POINT = "/soco_modules"
+# Short, since the board keeps the path of each module in RAM.
+_MOUNT_POINT = "/_soco"
 _FOLDER_STAT, _FILE_STAT = (0x4000,) + (0,) * 9, (0x8000,) + (0,) * 9
 
 
