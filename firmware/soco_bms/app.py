@@ -184,11 +184,13 @@ class App:
 
     async def _save(self, pause: "Pause") -> None:
         while True:
-            due = [store for store in self._stores if store.is_due]
-            if not due:
+            for store in self._stores:
+                if store.is_due:
+                    if self.emulator.responder.health.is_just_polled(clock.ticks_ms()):
+                        store.save()
+                    break
+            else:
                 await pause(_SAVE_CHECK_MS)
-            elif self.emulator.responder.health.is_just_polled(clock.ticks_ms()):
-                due[0].save()
             await pause(_SAVE_WAIT_MS)
 
     async def _free_time(self, pause: "Pause") -> None:
