@@ -2,7 +2,7 @@
 
 import pytest
 
-from helpers import resolved
+from helpers import ROOT, resolved
 from soco_tools import build
 from soco_tools.config.load import parse_config
 from soco_tools.config.review import review
@@ -119,16 +119,29 @@ def test_the_review_names_the_link_and_what_is_not_used(text, words):
     assert any(words in line for line in lines) and "975310" not in str(lines)
 
 
+def modules_of(folder, names=None):
+    """Those named, or else all that the folder has."""
+    paths = (ROOT / "firmware/soco_bms" / folder).glob("*.py")
+    stems = names.split() if names else [path.stem for path in paths]
+    return {f"{folder}/{stem}".lstrip("/") for stem in stems}
+
+
 def test_a_build_holds_only_the_modules_that_it_needs():
-    scanning, linking = {"radio/survey"}, {"radio/gatt", "sources/radio_pack", "packs/jk_ble"}
-    reading, gauging = {"sources/bridge", "packs/jbd"}, {"gauge/depths", "sources/gauge"}
+    always = modules_of("") | modules_of("instruments") | modules_of("tracking")
+    always |= modules_of("packs", "__init__ reading") | modules_of("sources", "__init__ knobs")
+    scanning = modules_of("radio", "__init__ adapter led makes survey")
+    wired_only, radio_only = modules_of("packs", "poller memory"), {"packs/jk_ble"}
+    reading = modules_of("packs") - wired_only - radio_only | {"sources/bridge"}
+    wired = reading | wired_only | modules_of("flash") | {"sources/pack"}
+    linked = reading | radio_only | modules_of("radio") | {"sources/radio_pack"}
+    gauging = modules_of("gauge") | modules_of("flash") | {"sources/gauge"}
     for board, text, modules in (
-        ("pico", typed("jbd"), reading),
+        ("pico", typed("jbd"), wired),
         ("pico-w", "", scanning),
-        ("esp32", typed("jbd"), scanning | reading),
-        ("pico2-w", LINK, scanning | linking | reading),
+        ("esp32", typed("jbd"), scanning | wired),
+        ("pico2-w", LINK, linked),
         ("pico", typed("gauge"), gauging),
     ):
         files = build.board_files(resolved(text, board), text, is_compiled=False)
-        optional = scanning | linking | reading | gauging
-        assert {name for name in optional if f"lib/soco_bms/{name}.py" in files} == modules
+        expected = {f"lib/soco_bms/{name}.py" for name in always | modules}
+        assert {name for name in files if name.startswith("lib/")} == expected

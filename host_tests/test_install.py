@@ -1,5 +1,6 @@
 """`install` against stand-ins for the board. chip/test_flashing.py has an emulated Pico."""
 
+import math
 import random
 import re
 import shlex
@@ -209,9 +210,8 @@ def test_progress_names_each_stage_and_file_in_plain_lines(install_on, monkeypat
     install.install("pico", None, "COM3", board.said.append, shown(board.said.append))
     assert board.said[0].startswith("Looking for") and board.said[-1] == "Restarting the board"
     counted = [line.split(maxsplit=1) for line in board.said if line.startswith("  ")]
-    assert [count for count, _ in counted] == [
-        f"{n + 1}/{len(counted)}" for n in range(len(counted))
-    ]
+    total = sum(max(1, math.ceil(len(data) / 1536)) for data in board.flash.files().values())
+    assert [count for count, _ in counted] == [f"{n + 1}/{total}" for n in range(total)]
     assert {name.partition(", part ")[0] for _, name in counted} == board.flash.files().keys()
 
 

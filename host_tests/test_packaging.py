@@ -8,6 +8,8 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
+
 import manual
 from helpers import ROOT, resolved
 from portable import published as p
@@ -31,7 +33,9 @@ def test_it_works_away_from_the_checkout(tmp_path):
     assert "soco_bms/shapes/config.pyi" in zipfile.ZipFile(wheel).namelist()
     run(sys.executable, "-m", "venv", "--without-pip", "env", cwd=tmp_path)
     pip = (sys.executable, "-m", "pip", "--python", "env")
-    for package in [wheel] + [f"git+{ROOT.as_uri()}"] * (ROOT / ".git").exists():
+    for package in (wheel, f"git+{ROOT.as_uri()}"):
+        if package != wheel and not (ROOT / ".git").exists():
+            pytest.skip("the wheel works, but the git URL needs a checkout")
         run(*pip, "install", "--no-compile", package, cwd=tmp_path)
         check_commands(tmp_path)
         run(*pip, "uninstall", "--yes", "soco-bms", cwd=tmp_path)

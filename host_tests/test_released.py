@@ -132,6 +132,10 @@ def test_saved_settings_open_whole(path, tmp_path):
 def test_what_the_gauge_stored_opens_whole(path, tmp_path):
     shutil.copy(path, tmp_path)
     table = Table(make_flash(tmp_path, "source.type = 'gauge'"))
+    stored, recalled = json.loads(path.read_text()), table.bms._app.gauge.memory.estimator.dump()
+    # Each save weakens the correlations by half a percent.
+    assert recalled["depths"].pop() == pytest.approx(stored["depths"].pop(), rel=0.01)
+    assert recalled == {part: stored[part] for part in ("depths", "load", "shown", "witness")}
     table.board.volts[26] = 61 / 31
     table.ride()
     table.run(1500)
