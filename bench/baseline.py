@@ -10,6 +10,8 @@ from pathlib import Path
 
 from soco_tools.build import Files
 
+from .ride import firmware
+
 BASELINE = "1.0.0"
 _COMMIT = "57703ea"
 _ROOT = Path(__file__).resolve().parents[1]
@@ -30,8 +32,12 @@ def baseline_command() -> tuple[str, ...]:
     return sys.executable, "-c", code
 
 
+def either_firmware(is_baseline: bool, config_text: str) -> Files:
+    return _baseline_firmware(config_text) if is_baseline else firmware(config_text)
+
+
 @cache
-def baseline_firmware(config_text: str = "") -> Files:
+def _baseline_firmware(config_text: str) -> Files:
     with tempfile.TemporaryDirectory() as folder:
         config, out = Path(folder, "bike.toml"), Path(folder, "out")
         config.write_text(config_text)

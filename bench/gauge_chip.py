@@ -68,11 +68,7 @@ def measure_two_rides(image: Path) -> list[Figure]:
     apart_pct = max(abs(told - host) for told, host in zip(told_pct, host_pct, strict=True))
     afresh_pct = next(estimate(second_samples, Pack()))[1] or 0
     before_pct, after_pct = told_pct[len(first_samples) - 2 : len(first_samples)]
-    polls = []
-    for ride in (first, second):
-        ride.next_poll()
-        answered = next(at for at, poll in enumerate(ride.bike.polls) if poll.status)
-        polls += ride.bike.polls[answered:]
+    polls = first.polls_since_first_answer() + second.polls_since_first_answer()
     lost = sum(poll.status is None for poll in polls)
     save_count = sum(r.pico.evaluate("bms._app.gauge.store.save_count") for r in (first, second))
     stored = json.loads(second.pico.evaluate(f"open('{GAUGE_FILE}').read()"))

@@ -8,9 +8,12 @@ from soco_tools.pack.players import DalyPlayer
 from soco_tools.pack.serve import played_pack
 
 from .figures import Figure, span
+from .pico import Pico
 from .ride import Ride, firmware
 from .timing import delay_figure, free_heap_figure
 from .wired_pack import WiredPack, jk_reply
+
+Answer = Callable[[bytes], bytes | None]
 
 _CHANGE_COUNT = 8
 _LATEST_S = 2
@@ -20,6 +23,13 @@ _DALY_FRAME_BYTES = 13
 _LONGEST_REQUEST_MS = 14
 # The longest reply, and the turns that decode it.
 _SETTLE_MS = 400
+
+
+def wire_pack(pico: Pico, answer: Answer, baud_rate: int) -> WiredPack:
+    uart = pico.uarts[1]
+    pack = WiredPack(pico.after, lambda data: uart.send(data, baud_rate), answer, baud_rate)
+    uart.on_byte_sent = pack.hear
+    return pack
 
 
 class Bridge:
@@ -32,11 +42,7 @@ class Bridge:
         # 48 cells make sixteen frames.
         self._daly = DalyPlayer(played_pack("daly", {"voltage": 160}, 48))
         answer, baud_rate = (self._as_jk, 115200) if protocol == "jk" else (self._as_daly, 9600)
-        pico, uart = self.ride.pico, self.ride.pico.uarts[1]
-        self.pack = WiredPack(
-            pico.after, lambda data: uart.send(data, baud_rate), answer, baud_rate
-        )
-        uart.on_byte_sent = self.pack.hear
+        self.pack = wire_pack(self.ride.pico, answer, baud_rate)
 
     def _as_jk(self, request: bytes) -> bytes:
         if not request.startswith(b"NW"):

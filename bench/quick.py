@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from .baseline import baseline_firmware
+from .baseline import either_firmware
 from .figures import Figure, span
 from .gauge_chip import GAUGE_CONFIG, play, samples_between
-from .ride import Ride, firmware
+from .ride import Ride
 
 # So small a pack that a save falls due as often as it may.
 _CONFIG = GAUGE_CONFIG + "[pack]\ncapacity_ah = 3\n[bus]\nmin_delay_ms = 0.7\n"
@@ -14,10 +14,9 @@ _LEAST_MS, _USUAL_MS, _MOST_MS = 0.7, 0.9, 1.5
 
 
 def measure_quick_replies(image: Path, is_baseline: bool) -> list[Figure]:
-    ride = Ride(image, baseline_firmware(_CONFIG) if is_baseline else firmware(_CONFIG))
+    ride = Ride(image, either_firmware(is_baseline, _CONFIG))
     play(ride, samples_between(0, _RIDE_S))
-    ride.next_poll()
-    polls = ride.bike.polls[next(at for at, poll in enumerate(ride.bike.polls) if poll.status) :]
+    polls = ride.polls_since_first_answer()
     delays_ms = [poll.delay_ms for poll in polls if poll.status]
     usual_pct = (
         100 * sum(_LEAST_MS <= delay_ms <= _USUAL_MS for delay_ms in delays_ms) / len(polls)

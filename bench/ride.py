@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from functools import cache
+from itertools import dropwhile
 from pathlib import Path
 
 from soco_tools.build import Files, board_files
@@ -48,6 +49,11 @@ class Ride:
             if (poll := self.next_poll()).status:
                 return poll
         raise TimeoutError(f"no reply to {max_polls} polls")
+
+    def polls_since_first_answer(self) -> list[Poll]:
+        """Waits for one more poll, so that the last is not still open."""
+        self.next_poll()
+        return list(dropwhile(lambda poll: not poll.status, self.bike.polls))
 
     def lost_since(self, first: int) -> int:
         """Waits for one more poll, so that the last is not counted while still open."""

@@ -1,22 +1,19 @@
 """From power-on to the first true reply, and an install, on the emulated Pico."""
 
 import sys
-from collections.abc import Callable
 from pathlib import Path
 
 from host_tests.portable.wired_packs import every_pack
 from soco_tools.build import Files
 from soco_tools.sim.bike import POLL_PERIOD_MS
 
-from .baseline import baseline_command, baseline_firmware
+from .baseline import baseline_command, either_firmware
 from .computer import run_program
 from .figures import Figure
 from .gauge_chip import GAUGE_CONFIG
+from .packs import Answer, wire_pack
 from .pico import Pico
-from .ride import KNOB_PIN, firmware
-from .wired_pack import WiredPack
-
-Answer = Callable[[bytes], bytes | None]
+from .ride import KNOB_PIN
 
 _POLL = bytes.fromhex("C55C5AAA0197960D")
 # The first keeps the line as busy as a bike does. The second would starve a source of its turns.
@@ -41,10 +38,7 @@ class PowerOn:
         def answer_if_heard(request: bytes) -> bytes | None:
             return answer(request) if abs(uart.baud_rate / baud_rate - 1) < 0.02 else None
 
-        pack = WiredPack(
-            self.pico.after, lambda data: uart.send(data, baud_rate), answer_if_heard, baud_rate
-        )
-        uart.on_byte_sent = pack.hear
+        wire_pack(self.pico, answer_if_heard, baud_rate)
 
     def first_reply(self, every_ms: int = _POLL_EVERY_MS) -> tuple[float, int]:
         """When it starts, in ms, and the charge in it."""
@@ -52,10 +46,6 @@ class PowerOn:
         pico.every(every_ms, lambda: sent or pico.send(_POLL))
         pico.run_until(lambda: len(sent) >= _REPLY_BYTES, _SEARCH_LIMIT_MS)
         return sent[0][0], sent[_CHARGE_AT][1]
-
-
-def _files(is_baseline: bool, config_text: str) -> Files:
-    return baseline_firmware(config_text) if is_baseline else firmware(config_text)
 
 
 def two_starts_ms(image: Path, files: Files, pack_name: str) -> list[float]:
@@ -75,8 +65,8 @@ def two_starts_ms(image: Path, files: Files, pack_name: str) -> list[float]:
 
 
 def measure_start(image: Path, is_baseline: bool) -> list[Figure]:
-    knob_ms, _ = PowerOn(image, _files(is_baseline, "")).first_reply(_FINE_POLL_EVERY_MS)
-    gauge_ms, _ = PowerOn(image, _files(is_baseline, GAUGE_CONFIG)).first_reply()
+    knob_ms, _ = PowerOn(image, either_firmware(is_baseline, "")).first_reply(_FINE_POLL_EVERY_MS)
+    gauge_ms, _ = PowerOn(image, either_firmware(is_baseline, GAUGE_CONFIG)).first_reply()
     figures = [
         _install(image, is_baseline),
         Figure("Boot with a knob, ms", f"{knob_ms:.0f}"),
@@ -88,7 +78,7 @@ def measure_start(image: Path, is_baseline: bool) -> list[Figure]:
     cases = [pack[:2] for pack in every_pack()] + [(name, "auto") for name in _ALSO_BY_AUTO]
     for name, source_type in cases:
         times_ms = two_starts_ms(
-            image, _files(is_baseline, f"source.type = '{source_type}'"), name
+            image, either_firmware(is_baseline, f"source.type = '{source_type}'"), name
         )
         must_search = source_type == "auto"
         figures.append(_first_reply(f"{name} as {source_type}", times_ms, _LATEST_MS, must_search))

@@ -6,9 +6,9 @@ from soco_tools.image import FLASH_START, read_base
 
 
 def assert_on_time(ride):
-    first = next(index for index, poll in enumerate(ride.bike.polls) if poll.status)
-    assert ride.lost_since(first) == 0
-    assert all(0.7 <= poll.delay_ms <= 2.5 for poll in ride.bike.polls[first:])
+    polls = ride.polls_since_first_answer()
+    assert polls and all(poll.status for poll in polls)
+    assert all(0.7 <= poll.delay_ms <= 2.5 for poll in polls)
 
 
 def filesystem_region(image):
