@@ -104,14 +104,10 @@ def free_heap_figure(name: str, ride: Ride) -> Figure:
 
 
 def _least_free_figure(ride: Ride) -> Figure:
-    """Looks just after each of several polls, which is just before the collection."""
-    free_kb = []
-    for _ in range(6):
-        ride.next_poll()
-        free_kb.append(int(ride.pico.enter("gc.mem_free()")) / 1024)
-    return Figure(
-        "Least free between collections, KB", f"{min(free_kb):.0f}", "120", min(free_kb) >= 120
-    )
+    """Looks every 10 ms through four polls, since a single look may follow a collection."""
+    looks = "min(time.sleep_ms(10) or gc.mem_free() for _ in range(150))"
+    free_kb = int(ride.pico.enter(f"import time; {looks}")) / 1024
+    return Figure("Least free between collections, KB", f"{free_kb:.0f}", "120", free_kb >= 120)
 
 
 def measure_mpremote(image: Path, is_plain: bool) -> list[Figure]:
