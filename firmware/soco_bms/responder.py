@@ -38,6 +38,7 @@ _USUAL_POLLS = {
     for address in (BATTERY, BATTERY_ALIAS)
     for command in _COMMANDS
 }
+_STATUS_POLL = encode_frame(REQUEST, BATTERY, MASTER, bytes((COMMAND_STATUS,)))
 _POLLS_LEFT_TO_OTHER_BATTERY = 2
 _SLOT_MS = 90
 _OVERLAPS_BEFORE_LISTENING = 3
@@ -56,14 +57,6 @@ COUNTERS = (
     "bad_checksums",
     "noise_bytes",
 )
-
-
-def _begins_a_poll(stream: bytes) -> bool:
-    if 0 < len(stream) < _REQUEST_BYTES:
-        for poll in _USUAL_POLLS:
-            if poll.startswith(stream):
-                return True
-    return False
 
 
 class Responder:
@@ -94,7 +87,7 @@ class Responder:
             self._drop_request()
             self.health.note_frame(now_ms)
             self._take_poll(key, after_ms, now_ms)
-        elif _begins_a_poll(stream):
+        elif stream and _STATUS_POLL.startswith(stream):
             self._parser.pending = stream
             self._drop_request()
         else:
