@@ -17,18 +17,6 @@ if TYPE_CHECKING:
     from .shapes.report import Facts, Report
     from .storage import Settings
 
-_HELP = """\
-bms.set(soc=80, temp=20)  override the source, field by field
-bms.release("soc")        give fields back to the source; with no names, all
-bms.status()              what the bike is told, and how the bus is doing
-bms.report()              the same as a dict, for scripts
-bms.calibrate(voltage=V)  correct the gauge's divider from a multimeter
-bms.save()                keep the overrides and the calibration over a power cut
-bms.forget()              make the gauge forget its charge and all that it has learned
-bms.scan()                list the Bluetooth BMSs in range
-bms.disconnect()          free the BMS's Bluetooth for its phone app, until bms.connect()
-bms.stop(), bms.start()   stop answering, and go on again
-The fields:"""
 USUAL_CORRECTION = 0.08
 _MOST_SCAN_S = 60
 
@@ -133,9 +121,10 @@ class Console:
             self._app.start()
 
     def help(self) -> None:
-        print(_HELP)
-        for name in fields.NAMES:
-            print(f"  {name:<17} {fields.allowed(name)}")
+        from .instruments.help import help_lines
+
+        for line in help_lines():
+            print(line)
 
     def report(self) -> "Report":
         app, emulator, told = self._app, self._app.emulator, self._battery.told
