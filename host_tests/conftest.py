@@ -1,3 +1,4 @@
+import gc
 import inspect
 import signal
 from functools import cache
@@ -43,3 +44,7 @@ def pytest_collection_modifyitems(items):
             or (item.originalname == "test_case" and "on_micropython" in item.name)
         ):
             item.add_marker("slow")
+    # Begun late, these would leave one core idle at the end.
+    items.sort(key=lambda item: item.path.name != "test_packaging.py")
+    # No collection needs to look at the modules and tests again.
+    gc.freeze()

@@ -9,7 +9,9 @@ from pathlib import Path
 
 _FORKS = multiprocessing.get_context("forkserver")
 _MODULES = ("cli", "image", "config.review", "workbench.decode", "gauge.run")
-_FORKS.set_forkserver_preload(["pytest", *(f"soco_tools.{name}" for name in _MODULES)])
+_FORKS.set_forkserver_preload(
+    ["pytest", "host_tests.precompiled", *(f"soco_tools.{name}" for name in _MODULES)]
+)
 _STREAMS = (("stdin", "r"), ("stdout", "w"), ("stderr", "w"))
 
 
