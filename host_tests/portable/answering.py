@@ -1,3 +1,5 @@
+from soco_bms import clock
+
 from . import published as p
 from .published import built, hx
 from .support import Table, configure, printed
@@ -50,6 +52,17 @@ def test_the_delay_is_the_setting_at_every_phase_of_the_tick(flash):
         for _ in range(40):
             assert table.ask(wait_ms=100.137) == p.STATUS_LDS
             assert 0 <= (table.sent[0][0] - table.asked_ms) * 1000 - delay_us < 200
+
+
+def test_a_long_sleep_that_overruns_does_not_delay_the_reply(flash):
+    configure(flash, "bus", min_delay_us=700)
+    table = lds_table(flash)
+    sleep_us = clock.sleep_us
+    # rp2 counts a sleep of over 1 ms in whole milliseconds, and may add most of another.
+    clock.sleep_us = lambda us: sleep_us(us // 1000 * 1000 + 950 if us > 1000 else us)
+    for _ in range(40):
+        assert table.ask(wait_ms=100.137) == p.STATUS_LDS
+        assert table.sent[0][0] - table.asked_ms < 0.9
 
 
 def test_a_cut_frame_or_noise_does_not_delay_the_reply(flash):
