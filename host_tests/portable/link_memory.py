@@ -108,7 +108,7 @@ def test_a_slow_pack_survives_the_short_first_wait(flash):
 
 
 def test_a_slow_dalys_late_reply_does_not_pass_for_the_older_dialect(flash):
-    for delay_ms in (310, 400, 480):
+    for delay_ms in (270, 400, 480):
         forget(flash)
         for wrong_requests, save_count in ((2, 1), (0, 0)):
             bridge = Bridge(flash, "daly", Daly())

@@ -58,7 +58,7 @@ class Protocol(PackProtocol):
     # Longer than the pause between the frames of one reply.
     gap_ms = 40
     essential_count = 3
-    first_timeout_ms = 300
+    first_timeout_ms = 250
     # The command of the reply that is coming in, and the number of its first frame.
     _replying_to, _first_number = -1, 1
 
