@@ -53,7 +53,10 @@ class Ride:
     def polls_since_first_answer(self) -> list[Poll]:
         """Waits for one more poll, so that the last is not still open."""
         self.next_poll()
-        return list(dropwhile(lambda poll: not poll.status, self.bike.polls))
+        polls = list(dropwhile(lambda poll: not poll.status, self.bike.polls))
+        if not polls:
+            raise TimeoutError(f"no reply to {len(self.bike.polls)} polls")
+        return polls
 
     def lost_since(self, first: int) -> int:
         """Waits for one more poll, so that the last is not counted while still open."""
