@@ -1,1 +1,9 @@
-"""The host tools behind the `soco-bms` command."""
+"""The host tools behind the `soco-bms` command. docs/architecture.md shows their rooms."""
+
+import sys
+
+# MicroPython, on which `sim` runs too, has no import hooks.
+if hasattr(sys, "meta_path"):
+    from ._old_paths import OldPaths as _OldPaths
+
+    sys.meta_path.insert(0, _OldPaths())

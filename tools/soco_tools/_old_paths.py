@@ -1,0 +1,49 @@
+"""Keeps every module path of an earlier release importable, as the very module that it became."""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import CodeType, ModuleType
+
+_PACKAGE = "soco_tools."
+
+# Each old path, and the modules that hold its names now. A folder that is gone has none.
+HOMES: dict[str, tuple[str, ...]] = {}
+
+
+class _Parted(ModuleType):
+    """A module whose names lie in several. A patch reaches each that has the name."""
+
+    def __setattr__(self, name: str, value: object) -> None:
+        super().__setattr__(name, value)
+        for home in () if name.startswith("__") else map(import_module, _homes(self.__name__)):
+            if hasattr(home, name):
+                setattr(home, name, value)
+
+
+class OldPaths:
+    """A finder and a loader. It must come first, as git can leave an old folder's caches."""
+
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+        if not name.startswith(_PACKAGE) or name.removeprefix(_PACKAGE) not in HOMES:
+            return None
+        return ModuleSpec(name, self, is_package=not _homes(name))  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> ModuleType:
+        return _Parted(spec.name)
+
+    def exec_module(self, module: ModuleType) -> None:
+        homes = [import_module(name) for name in _homes(module.__name__)]
+        if len(homes) == 1:
+            sys.modules[module.__name__] = homes[0]
+            return
+        for home in reversed(homes):
+            vars(module).update({k: v for k, v in vars(home).items() if not k.startswith("__")})
+
+    def get_code(self, name: str) -> CodeType:
+        """For `python -m`. No module that has moved does more than define its names."""
+        return compile(f"import {name}", name, "exec")
+
+
+def _homes(name: str) -> list[str]:
+    return [_PACKAGE + home for home in HOMES[name.removeprefix(_PACKAGE)]]
