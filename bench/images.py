@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from soco_tools.errors import UserError
+from soco_tools._basics.errors import UserError
 from soco_tools.image import read_base
 
 NO_IMAGE = (

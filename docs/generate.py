@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+from soco_tools._basics.resources import board_names
 from soco_tools._circuit.build import build_circuit
 from soco_tools._circuit.drawing import Drawing, draw
 from soco_tools._circuit.model import Circuit, Part
@@ -21,7 +22,6 @@ from soco_tools.config.chips import CHIPS
 from soco_tools.config.load import load_profile, parse_config
 from soco_tools.config.schema import Pack
 from soco_tools.gauge.curves import charged_v
-from soco_tools.resources import board_names
 
 DOCS = Path(__file__).parent
 _BLOCK = re.compile(r"(<!-- make docs: ([^>]+) -->\n).*?(<!-- end -->)", re.S)

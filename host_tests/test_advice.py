@@ -13,7 +13,7 @@ from board_on_usb import BoardOnUsb
 from helpers import ROOT, advised_commands, make_flash, soco
 from portable.radio_packs import Jk
 from portable.support import Table
-from soco_tools import _advice
+from soco_tools._basics import advice
 from soco_tools._manual import page_titles
 from soco_tools.sim.bluetooth import Radio
 from soco_tools.workbench._texts import TEXTS
@@ -40,7 +40,7 @@ def texts_of(tree):
 def advised_words():
     """Of every command that the tools can print, but for those with a file's name in them."""
     found = {tuple(text.command.split()) for text in TEXTS.values()}
-    found |= set(_advice._COMMANDS_BY_CALL.values())
+    found |= set(advice._COMMANDS_BY_CALL.values())
     starts = {"command": (), "manual_command": ("manual",)}
     for node in (node for tree in TREES.values() for node in ast.walk(tree)):
         match node:
@@ -59,13 +59,13 @@ def is_python(text):
 
 
 def test_no_advice_is_spelled_out():
-    """Only _advice.py knows how our commands are called where the owner is."""
+    """Only advice.py knows how our commands are called where the owner is."""
     spelled = re.compile(
         r"mpremote (resume|reset|repl|cp|rm)|docs/\w+\.md|bms\.\w+\(|pip install"
         r"|soco-bms (board|doctor|install|setup) "
     )
     # These type at a board, show what is typed, or know the file of an earlier setup.
-    typed = ("_advice.py", "_board_calls.py", "demo/", "setup/_earlier.py")
+    typed = ("advice.py", "_board_calls.py", "demo/", "setup/_earlier.py")
     found = [
         (path, text)
         for path, tree in TREES.items()
@@ -114,7 +114,7 @@ def test_each_call_that_the_board_advises_has_a_command():
     ]
     assert len(texts) >= 5
     for text in texts:
-        advised = _advice.for_shell(text)
+        advised = advice.for_shell(text)
         assert "bms." not in advised and advised_commands(advised), text
 
 
@@ -158,5 +158,5 @@ def test_a_path_with_a_space_in_powershell_and_in_cmd(prompt, start, monkeypatch
     monkeypatch.delenv("PROMPT", raising=False)
     if prompt:
         monkeypatch.setenv("PROMPT", prompt)
-    line = _advice._for_windows("C:\\Users\\A B\\soco-bms.exe", ["--config", "R&D.toml"])
+    line = advice._for_windows("C:\\Users\\A B\\soco-bms.exe", ["--config", "R&D.toml"])
     assert line.startswith(start) and line.endswith(' --config "R&D.toml"')

@@ -4,10 +4,10 @@ import pytest
 
 from helpers import ROOT, resolved
 from soco_tools import build
+from soco_tools._basics.errors import UserError
 from soco_tools.config.load import parse_config
 from soco_tools.config.review import review
 from soco_tools.emulate import emulate
-from soco_tools.errors import UserError
 
 ADDRESS = "C8:47:8C:00:00:01"
 LINK = f"[link]\nbluetooth = '{ADDRESS}'\n"

@@ -12,8 +12,8 @@ from portable.radio_packs import Jk
 from portable.support import Table
 from soco_bms.storage import Settings
 from soco_tools import _repl
+from soco_tools._basics.errors import UserError
 from soco_tools._board_port import BoardPort
-from soco_tools.errors import UserError
 from soco_tools.sim.bluetooth import Radio
 
 GAUGE = "source.type = 'gauge'"

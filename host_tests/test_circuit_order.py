@@ -7,6 +7,7 @@ import pytest
 
 from circuits import FIVE_VOLT, FULL_V, GAUGE, GENUINE, circuit, configurations
 from nodal import GROUND, Resistor, Source, diode, ohms_between, solve
+from soco_tools._basics.resources import board_names
 from soco_tools._circuit.model import (
     BIKE_OFF,
     BIKE_ON,
@@ -17,7 +18,6 @@ from soco_tools._circuit.model import (
     Switch,
     volts,
 )
-from soco_tools.resources import board_names
 from workshop import HarmError, Workshop, WrongReadingError
 
 PICO_GAUGE = GENUINE + GAUGE

@@ -9,8 +9,8 @@ import pytest
 from helpers import capture_text, events_of, one_line_failure, soco
 from portable import published as p
 from portable import published_packs as packs
+from soco_tools._basics.errors import UserError
 from soco_tools.capture.reader import Recording
-from soco_tools.errors import UserError
 from soco_tools.protocols import open_protocol
 from soco_tools.workbench.doctor import Examination, examine_recording
 

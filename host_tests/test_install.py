@@ -11,9 +11,9 @@ import manual
 from helpers import ROOT
 from soco_bms import __version__
 from soco_tools import install
+from soco_tools._basics.errors import UserError
 from soco_tools._firmware import transfer
 from soco_tools._progress import shown
-from soco_tools.errors import UserError
 from soco_tools.remote import NoAnswerError, Remote
 from stand_in import FILESYSTEMS, Flash
 

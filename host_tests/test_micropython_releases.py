@@ -1,6 +1,6 @@
 import pytest
 
-from soco_tools.errors import UserError
+from soco_tools._basics.errors import UserError
 from soco_tools.micropython import _RECOMMENDED_VERSION, _update_advice, check_version
 
 

@@ -25,8 +25,8 @@ from helpers import (
 from helpers import CASES as OWNERS_CASES
 from portable import radio_cases
 from soco_bms import packs
+from soco_tools._basics.resources import PACKAGE_DIR, board_names
 from soco_tools._firmware.bundle import bundled
-from soco_tools.resources import PACKAGE_DIR, board_names
 
 CASES = [
     f"{module.name}.{name}"

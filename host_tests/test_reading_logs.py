@@ -7,7 +7,7 @@ import pytest
 
 from helpers import capture_text, events_of
 from portable.published import DASHBOARD_MON, POLL, STATUS_LDS, built
-from soco_tools.errors import UserError
+from soco_tools._basics.errors import UserError
 
 ASK, REPLY = POLL.hex(" ").upper(), STATUS_LDS.hex(" ").upper()
 HEAD, MIDDLE, TAIL = REPLY[:17], REPLY[18:35], REPLY[36:]

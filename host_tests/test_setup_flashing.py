@@ -8,7 +8,7 @@ import pytest
 
 from esp_rom import MEGABYTE, EspRom, download, program
 from setup_desk import ESP32, Board, Desk, written
-from soco_tools.errors import UserError
+from soco_tools._basics.errors import UserError
 from soco_tools.setup import _esptool, _flashing
 from soco_tools.setup._esp_image import read_image
 

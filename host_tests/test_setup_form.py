@@ -7,7 +7,7 @@ import tomllib
 import pytest
 
 from helpers import ROOT, resolved
-from soco_tools.resources import board_names
+from soco_tools._basics.resources import board_names
 from soco_tools.setup._draft import draft_for
 from soco_tools.setup._earlier import read_earlier
 from soco_tools.setup._form import Situation, fill_in

@@ -20,7 +20,7 @@ from portable.pack_no_cells import JBD as JBD_WITHOUT_CELLS
 from portable.pack_probes import HOT_JBD
 from portable.radio_packs import JBD_STATUS, Jk, jbd
 from portable.support import refusal
-from soco_tools._advice import command
+from soco_tools._basics.advice import command
 from soco_tools._manual import page_titles
 from soco_tools.cli import app
 from soco_tools.protocols import open_protocol

@@ -16,9 +16,9 @@ from portable.radio_packs import Jk
 from portable.support import Table, printed
 from soco_bms import frames
 from soco_bms.instruments import tap
+from soco_tools._basics.errors import UserError
 from soco_tools.capture.reader import open_recording
 from soco_tools.cli import app
-from soco_tools.errors import UserError
 from soco_tools.ports import Port
 from soco_tools.protocols import open_protocol
 from soco_tools.sim.bluetooth import Radio

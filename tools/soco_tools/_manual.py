@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from .errors import UserError, printable, suggest
-from .resources import _DOCS_DIR
+from ._basics.errors import UserError, printable, suggest
+from ._basics.resources import _DOCS_DIR
 
 _PICTURE = re.compile(r"!\[([^\]]*)\]\(([^)]+)\)")
 _LINK = re.compile(r"\[([^\]]*)\]\((?!https?:)([^)#]*)[^)]*\)")

@@ -8,7 +8,13 @@ from types import CodeType, ModuleType
 _PACKAGE = "soco_tools."
 
 # Each old path, and the modules that hold its names now. A folder that is gone has none.
-HOMES: dict[str, tuple[str, ...]] = {}
+HOMES: dict[str, tuple[str, ...]] = {
+    "errors": ("_basics.errors",),
+    "names": ("_basics.names",),
+    "outputs": ("_basics.outputs",),
+    "resources": ("_basics.resources",),
+    "textfile": ("_basics.textfile",),
+}
 
 
 class _Parted(ModuleType):

@@ -10,9 +10,9 @@ from typing import Any, Self
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
-from ._advice import command
+from ._basics.advice import command
+from ._basics.errors import UserError, printable
 from ._board_port import hears_a_bus
-from .errors import UserError, printable
 from .ports import Port
 
 _PROMPT_S, _PROMPT_TRIES = 3, 4

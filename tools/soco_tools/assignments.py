@@ -2,7 +2,7 @@
 
 from soco_bms import fields
 
-from .names import plain_faults, plain_name
+from ._basics.names import plain_faults, plain_name
 
 Limits = dict[str, tuple[int, int]]
 

@@ -11,11 +11,11 @@ from soco_bms.sources import Source
 from soco_bms.sources._gauged_bms import GaugedBms
 from soco_bms.sources.pack import PackSource
 
-from ._advice import command
+from ._basics.advice import command
+from ._basics.errors import UserError
 from .config.resolve import emulator_config
 from .config.schema import Config
 from .config.sources import kind_of
-from .errors import UserError
 from .pack._probes import probe_notes
 from .ports import PackAdapter, Port
 

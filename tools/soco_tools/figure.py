@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from ._advice import package_command
-from .errors import UserError
-from .outputs import replacing
+from ._basics.advice import package_command
+from ._basics.errors import UserError
+from ._basics.outputs import replacing
 
 
 def new_figure(width_in: float, height_in: float) -> Any:

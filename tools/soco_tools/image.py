@@ -11,12 +11,12 @@ from uf2utils.header import UF2DecodeError
 
 from soco_bms.storage import CONFIG_FILE
 
-from ._advice import command
+from ._basics.advice import command
+from ._basics.errors import UserError
+from ._basics.outputs import replacing, spare_inputs
 from .build import Files
 from .config.load import load_profile
-from .errors import UserError
 from .micropython import check_version
-from .outputs import replacing, spare_inputs
 
 FLASH_START = 0x10000000
 SECTOR_BYTES = 4096

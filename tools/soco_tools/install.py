@@ -13,7 +13,8 @@ from soco_bms import __version__, sources
 from soco_bms.storage import CONFIG_FILE
 
 from . import bootfile
-from ._advice import command, manual_command
+from ._basics.advice import command, manual_command
+from ._basics.errors import UserError
 from ._circuit.upgrade import OUTDATED_RELEASES, Rewiring, rewirings
 from ._firmware import transfer
 from ._out_of_memory import (
@@ -30,7 +31,6 @@ from .config.load import load_profile, parse_config, read_config_text
 from .config.resolve import board_config
 from .config.review import review
 from .config.schema import Config
-from .errors import UserError
 from .micropython import _update_advice, check_version
 from .remote import NoAnswerError, Remote, find_port
 

@@ -8,9 +8,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ._basics.errors import UserError
 from ._board_port import BoardPort
 from ._out_of_memory import OUT_OF_MEMORY, USE_LESS, means_out_of_memory
-from .errors import UserError
 from .ports import usb_ports
 
 # Raspberry Pi, Espressif and MicroPython itself. Other ESP32 boards show their bridge chip's id.

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from .._basics.errors import UserError
 from ..config.schema import Config
-from ..errors import UserError
 from . import bus, checks, divider, extras, link, parts, plug, supply
 from .choices import socket_of
 from .model import Circuit, Stage

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from .._basics.resources import board_names
 from ..config.load import load_profile
-from ..resources import board_names
 
 # Known only for the TC Max, from stprograms/SuperSoco485Monitor.
 PLUG_PIN_INTERLOCK, PLUG_PIN_B, PLUG_PIN_A, PLUG_PIN_GROUND = 1, 2, 3, 4

@@ -7,8 +7,8 @@ from importlib.resources import files
 
 from soco_bms import __version__
 
-from .._advice import command
-from ..errors import printable
+from .._basics.advice import command
+from .._basics.errors import printable
 from .drawing import Drawing
 from .model import Circuit, Step
 from .pictures import drawings_by_step, pico_legs

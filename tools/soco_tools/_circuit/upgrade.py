@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from .._basics.resources import board_names
 from ..config.load import load_profile
-from ..resources import board_names
 from .names import GROUND_POINT, PLUG_PIN_GROUND, bus_names
 
 OUTDATED_RELEASES = ("1.0.0", "1.1.0")

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from .._basics.resources import board_names
 from ..config.load import load_profile
 from ..config.schema import Profile
-from ..resources import board_names
 from .choices import may_be_genuine_pico
 
 _WITHOUT_F1 = (

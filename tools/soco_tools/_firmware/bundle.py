@@ -12,8 +12,8 @@ from pathlib import Path, PurePosixPath
 
 import mpy_cross
 
-from ..errors import UserError
-from ..resources import PACKAGE_DIR
+from .._basics.errors import UserError
+from .._basics.resources import PACKAGE_DIR
 from . import loader
 from .slim import slimmed
 

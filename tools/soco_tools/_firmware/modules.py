@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from soco_bms import sources
 
-from ..resources import PACKAGE_DIR
+from .._basics.resources import PACKAGE_DIR
 from .slim import is_for_type_checkers
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from itertools import chain, islice
 
 from soco_bms.frames import FRAME
 
-from ..errors import printable
+from .._basics.errors import printable
 from ..protocols import Protocol
 from ._cells import radix_of
 from ._channels import Channels

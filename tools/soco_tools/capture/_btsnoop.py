@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from soco_bms.frames import FRAME
 
-from ..errors import UserError
+from .._basics.errors import UserError
 from ..protocols import Protocol
 from ._channels import Channels
 from ._clock import COUNT, Brackets, Clock, Stamp

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 
-from ..errors import UserError
+from .._basics.errors import UserError
 
 Lines = Iterable[tuple[int, str]]
 

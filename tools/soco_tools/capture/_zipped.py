@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import BinaryIO
 
-from ..errors import UserError, printable
+from .._basics.errors import UserError, printable
 from . import _btsnoop
 from ._foreign import ZIP_FORM, zipped_form
 

@@ -9,8 +9,8 @@ from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
-from ..errors import UserError
-from ..outputs import replacing
+from .._basics.errors import UserError
+from .._basics.outputs import replacing
 from .events import Chunk, Event
 
 FORMAT = 1

@@ -11,10 +11,10 @@ from typing import BinaryIO
 
 from soco_bms.frames import FRAME
 
-from .._lookalikes import plain_text
-from ..errors import UserError
+from .._basics.errors import UserError
+from .._basics.lookalikes import plain_text
+from .._basics.textfile import detect_encoding
 from ..protocols import NAMES, Protocol, likeliest, open_protocol
-from ..textfile import detect_encoding
 from . import _btsnoop, _zipped, native, ssm
 from ._analyser import AnalyserReader
 from ._dumps import SPELLINGS, Lines

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from soco_bms.frames import BYTE_US, FRAME, FrameParser
 
-from ..errors import UserError
+from .._basics.errors import UserError
 from .events import Chunk
 
 MAGIC = b"RS485MONITOR"

@@ -9,7 +9,7 @@ import typer
 
 from soco_bms import __version__
 
-from ..errors import UserError
+from .._basics.errors import UserError
 from . import _board, _manual, emulator, pack, setup, workbench
 from ._streams import ReaderGoneError, guarded_streams
 from .common import examples, say

@@ -8,9 +8,9 @@ import typer
 
 from soco_bms import fields
 
-from .._advice import command, for_shell
-from ..errors import printable
-from ..names import plain_name
+from .._basics.advice import command, for_shell
+from .._basics.errors import printable
+from .._basics.names import plain_name
 from .common import checked_assignments, examples, say
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .._advice import command, manual_command
+from .._basics.advice import command, manual_command
 from .common import examples
 
 commands = typer.Typer()

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, TextIO
 
-from ..errors import UserError
+from .._basics.errors import UserError
 
 
 class ReaderGoneError(Exception):

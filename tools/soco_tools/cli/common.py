@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
+from .._basics.errors import printable
+from .._basics.names import plain_name
 from ..assignments import Limits, parse_assignments
-from ..errors import printable
-from ..names import plain_name
 
 PortOption = Annotated[
     str, typer.Option("--port", metavar="PORT", help="Serial port, such as /dev/ttyUSB0 or COM3.")

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from ..outputs import spare_inputs
-from ..resources import BOARDS_DIR, BOOT_FILE, board_names
+from .._basics.outputs import spare_inputs
+from .._basics.resources import BOARDS_DIR, BOOT_FILE, board_names
 from ._streams import ReaderGoneError
 from .common import (
     ConfigOption,

@@ -10,9 +10,9 @@ import typer
 
 from soco_bms import packs
 
-from ..errors import printable
-from ..names import plain_name
-from ..outputs import spare_inputs
+from .._basics.errors import printable
+from .._basics.names import plain_name
+from .._basics.outputs import spare_inputs
 from ..ports import PackAdapter, Port
 from .common import (
     BaudOption,

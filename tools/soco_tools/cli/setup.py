@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..errors import UserError
+from .._basics.errors import UserError
 from ._streams import ReaderGoneError
 from .common import examples, say
 

@@ -2,8 +2,8 @@
 
 import re
 
-from .._advice import command
-from ..errors import UserError
+from .._basics.advice import command
+from .._basics.errors import UserError
 
 _DALY = ("daly-modbus", "daly")
 PROTOCOLS_BY_TYPE = {

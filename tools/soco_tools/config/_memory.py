@@ -1,6 +1,6 @@
 """What does not fit in a board's RAM."""
 
-from ..resources import board_names
+from .._basics.resources import board_names
 from .load import load_profile
 
 

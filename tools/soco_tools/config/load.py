@@ -9,10 +9,10 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from ..errors import UserError, printable, suggest
-from ..names import plain_name
-from ..resources import BOARDS_DIR, board_names
-from ..textfile import read_text
+from .._basics.errors import UserError, printable, suggest
+from .._basics.names import plain_name
+from .._basics.resources import BOARDS_DIR, board_names
+from .._basics.textfile import read_text
 from .rewrite import KeyPath
 from .schema import BadKeyError, Config, Profile, UnknownKeyError
 from .slips import quote_line, syntax_slips

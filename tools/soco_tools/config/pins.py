@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import TYPE_CHECKING, TypeVar
 
-from ..errors import UserError
+from .._basics.errors import UserError
 from .chips import CHIPS
 from .schema import Display, Led, Profile, Table, Uart
 

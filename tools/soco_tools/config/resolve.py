@@ -6,9 +6,9 @@ from soco_bms import fields, sources
 from soco_bms.messages import SERIAL_LENGTH
 from soco_bms.storage import CONFIG_FORMAT
 
-from ..errors import UserError
-from ..names import plain_name
-from ..resources import board_names
+from .._basics.errors import UserError
+from .._basics.names import plain_name
+from .._basics.resources import board_names
 from .divider import _assumed_pack, gauge_notes
 from .load import load_profile
 from .pins import PinPlan, overlay

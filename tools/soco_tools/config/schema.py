@@ -18,9 +18,9 @@ from pydantic import (
 from soco_bms import fields, packs, sources
 from soco_bms.messages import SERIAL_LENGTH
 
-from .._advice import command
-from ..errors import suggest
-from ..names import plain_faults, plain_name
+from .._basics.advice import command
+from .._basics.errors import suggest
+from .._basics.names import plain_faults, plain_name
 from ._bluetooth import checked_address, checked_password
 
 # A BMS goes by its protocol.

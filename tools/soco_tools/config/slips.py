@@ -17,8 +17,8 @@ from pydantic import ValidationError
 
 from soco_bms import fields
 
-from ..errors import printable
-from ..names import plain_name
+from .._basics.errors import printable
+from .._basics.names import plain_name
 from ._bluetooth import PASSWORD_FORM
 from .rewrite import KeyPath, expected_form, rewritten
 from .schema import Config, Knob

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from soco_bms import fields, packs
 
-from ..errors import UserError
+from .._basics.errors import UserError
 from ..gauge.curves import charged_v, empty_mv, estimator_settings
 from ._bluetooth import how_to_find_address, protocols_by_radio
 from .pins import PinPlan, overlay

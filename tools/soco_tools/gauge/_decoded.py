@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from soco_bms.frames import FRAME, OVERHEAD_BYTES
 
+from .._basics.errors import UserError
 from ..capture.events import Chunk, Event
-from ..errors import UserError
 from ..protocols import SOCO
 from ..workbench.timeline import timed
 from ._lowest_cell import LowestCell

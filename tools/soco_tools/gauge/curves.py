@@ -2,8 +2,8 @@
 
 from soco_bms.gauge.curve import EMPTY_MV, chemistry_of
 
+from .._basics.errors import UserError
 from ..config.schema import Pack
-from ..errors import UserError
 
 _LEAST_EMPTY_MV = 1500
 _CHARGER_MV = {"nmc": 4200, "lfp": 3600}

@@ -11,9 +11,9 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
-from .._lookalikes import plain_text
-from ..errors import UserError
-from ..textfile import detect_encoding
+from .._basics.errors import UserError
+from .._basics.lookalikes import plain_text
+from .._basics.textfile import detect_encoding
 from ._decoded import Row, readings
 
 COLUMNS = ("time_s", "voltage_v", "current_a")

@@ -9,7 +9,7 @@ from soco_bms.packs._probes import probe_lines, probes_of, without_probes
 from soco_bms.packs.poller import SerialPoller
 from soco_bms.packs.reading import NO_CELLS, Reading
 
-from ..errors import UserError
+from .._basics.errors import UserError
 from ..workbench.output import jsonl_record
 from .describe import flatten, in_words
 

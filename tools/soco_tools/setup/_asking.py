@@ -10,7 +10,7 @@ from typing import TypeVar
 from rich.console import Console
 from rich.text import Text
 
-from ..errors import printable
+from .._basics.errors import printable
 from ._question import YES_OR_NO, AmbiguousError, Choice, Question
 
 _Value = TypeVar("_Value")

@@ -1,7 +1,7 @@
 """Lets the owner pick a BMS from those that the board hears."""
 
+from .._basics.errors import UserError
 from .._progress import Stage
-from ..errors import UserError
 from ..remote import Remote
 from ._asking import choose, tell
 from ._bms import MAKES

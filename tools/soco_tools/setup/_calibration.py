@@ -1,12 +1,12 @@
 """Calibrates the gauge, for an owner who has wired it already."""
 
-from .._advice import command
+from .._basics.advice import command
+from .._basics.errors import UserError
 from .._board_calls import Calibration, calibrate
 from .._board_port import BoardPort
 from .._circuit.usb import usb_rule
 from .._repl import Repl
 from ..config.schema import Config
-from ..errors import UserError
 from ._asking import BackError, ask, confirm, tell, tell_unbroken
 from ._quantities import volts_in
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from rich.text import Text
 
-from .._advice import command
+from .._basics.advice import command
+from .._basics.errors import UserError, printable
+from .._basics.outputs import replacing
 from .._circuit.model import Circuit
 from .._circuit.page import GENERATOR_TAG, page_html
 from .._circuit.wording import lines_of, listed_parts, numbered
-from ..errors import UserError, printable
-from ..outputs import replacing
 from ._asking import screen
 
 _HEAD_BYTES = 1024

@@ -8,7 +8,7 @@ from typing import Any
 import tomlkit
 from tomlkit.items import Comment, InlineTable, Item, Table, Whitespace
 
-from ..names import plain_name
+from .._basics.names import plain_name
 from ._settings import Setting
 
 _COMMENT_COLUMN = 22

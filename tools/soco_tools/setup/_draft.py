@@ -4,12 +4,12 @@ import tomllib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from .._basics.errors import UserError
+from .._basics.names import plain_name
 from .._circuit.build import build_circuit
 from ..config.load import parse_config
 from ..config.review import review
 from ..config.schema import Config
-from ..errors import UserError
-from ..names import plain_name
 from ._answers import Answers
 from ._document import Document
 from ._earlier import RELEASED_HEADING, Earlier

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from soco_bms.gauge.curve import chemistry_of
 from soco_bms.radio.makes import make_of
 
+from .._basics.names import plain_name
+from .._basics.resources import board_names
 from .._circuit.choices import socket_of
 from ..config._bluetooth import PROTOCOLS_BY_TYPE
 from ..config.load import parse_config
 from ..config.schema import Config
 from ..config.sources import kind_of, source_config
-from ..names import plain_name
-from ..resources import board_names
 from ._answers import Answers, Divider
 from ._battery import BIKES
 from ._bms import ONLY_SOCKETS

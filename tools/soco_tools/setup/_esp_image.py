@@ -8,7 +8,7 @@ import re
 import struct
 from dataclasses import dataclass, field
 
-from ..errors import UserError
+from .._basics.errors import UserError
 from ..micropython import check_version
 
 MAX_IMAGE_BYTES = 16 * 1024 * 1024

@@ -5,7 +5,7 @@ import importlib.metadata
 from contextlib import suppress
 from typing import Any
 
-from ..errors import UserError
+from .._basics.errors import UserError
 from ._esp_image import CHIP_TITLES, EspImage
 
 # With no < or >, which a shell would take for its own.

@@ -5,9 +5,9 @@ import shutil
 from itertools import count
 from pathlib import Path
 
+from .._basics.errors import UserError
+from .._basics.outputs import replacing
 from ..config.load import read_config_text
-from ..errors import UserError
-from ..outputs import replacing
 from ._asking import BackError, ask, choose, is_typed, tell
 from ._earlier import Earlier, read_earlier
 from ._question import Choice

@@ -8,10 +8,10 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from .._advice import package_command, package_installer
+from .._basics.advice import package_command, package_installer
+from .._basics.errors import UserError
 from .._progress import Stage
 from ..config.schema import Profile
-from ..errors import UserError
 from ..micropython import _update_advice
 from . import _esptool
 from ._asking import BACK, BackError, ask, confirm, tell, tell_unbroken

@@ -11,10 +11,10 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, TypeVar
 
+from .._basics.resources import board_names
 from .._circuit.choices import may_be_genuine_pico, transceivers_for
 from ..config.load import load_profile
 from ..config.schema import Profile
-from ..resources import board_names
 from ._answers import Answers
 from ._battery import BIKES, Bike, ask_cells, ask_fixed, ask_gauge, ask_pack
 from ._bms import MAKES, ask_bluetooth, ask_charge, ask_fallback, ask_wired

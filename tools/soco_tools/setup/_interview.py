@@ -4,8 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from .._basics.errors import UserError
 from .._progress import Stage
-from ..errors import UserError
 from ._answers import Answers
 from ._asking import (
     BackError,

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from soco_bms.storage import CONFIG_FILE
 
+from .._basics.errors import UserError
 from .._out_of_memory import OutOfMemoryError
 from ..config.chips import CHIPS
 from ..config.load import load_profile
-from ..errors import UserError
 from ..install import ask_facts, chip_of
 from ..micropython import _update_advice, check_version
 from ..remote import Remote

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-from ..names import plain_name
+from .._basics.names import plain_name
 
 _Value = TypeVar("_Value")
 _MOST_ANSWER_CHARS = 1000

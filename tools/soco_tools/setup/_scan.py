@@ -5,7 +5,7 @@ from typing import NamedTuple
 from soco_bms.radio.makes import make_of
 from soco_bms.radio.survey import Device
 
-from ..errors import UserError
+from .._basics.errors import UserError
 from ..remote import Remote
 
 SCAN_MS = 6000

@@ -4,12 +4,12 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from .._advice import command, manual_command
+from .._basics.advice import command, manual_command
+from .._basics.errors import UserError
 from .._circuit.build import build_circuit
 from .._circuit.upgrade import Rewiring, rewirings
 from .._circuit.usb import usb_rule
 from .._progress import Stage, shown
-from ..errors import UserError
 from ..install import install
 from ..via_board._examine import examine_board
 from ..workbench._verdict import Diagnosis, Outcome

@@ -2,9 +2,9 @@
 
 import re
 
-from .._advice import command
+from .._basics.advice import command
+from .._basics.errors import UserError, printable
 from .._out_of_memory import USE_LESS, OutOfMemoryError, means_out_of_memory
-from ..errors import UserError, printable
 from ._release_1_1 import code_of_not_running
 
 _NOT_RUNNING = re.compile(r"Soco BMS is not running: (.*?)(?: \[(\w+)\])?$")

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from .._advice import command
-from .._stored import head_of, stored_kind
-from ..errors import UserError
-from ..outputs import replacing
+from .._basics.advice import command
+from .._basics.errors import UserError
+from .._basics.outputs import replacing
+from .._basics.stored import head_of, stored_kind
 from ..workbench._texts import TEXTS
 from ..workbench._wording import diagnosis_lines
 from ._examine import Visit

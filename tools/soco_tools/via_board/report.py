@@ -9,10 +9,10 @@ from typing import Any
 
 from soco_bms import __version__, frames, messages
 
-from .._lookalikes import plain_text
+from .._basics.errors import printable
+from .._basics.lookalikes import plain_text
 from ..capture.events import Event
 from ..capture.native import FORMAT, record_lines
-from ..errors import printable
 from ..protocols import SOCO
 
 # Released here.

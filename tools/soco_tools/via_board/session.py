@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from soco_bms.instruments import tap
 
-from .._advice import command
+from .._basics.advice import command
+from .._basics.errors import UserError
 
 # Released here.
 from .._board_port import REPL_BAUD_RATE as REPL_BAUD_RATE
 from .._board_port import hears_a_bus
-from ..errors import UserError
 from ..ports import Port
 from . import _refusals
 

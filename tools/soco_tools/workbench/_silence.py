@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from .._advice import command
+from .._basics.advice import command
 from ..protocols import SOCO
 
 # The bike talks every 120 ms, and a BMS is asked every second or two.

@@ -3,8 +3,8 @@
 import textwrap
 from collections.abc import Callable, Iterator
 
-from .._advice import command
-from ..errors import printable
+from .._basics.advice import command
+from .._basics.errors import printable
 from ._verdict import Diagnosis, Outcome, Verdict
 
 NOT_READY = "Not ready to ride"

@@ -8,9 +8,9 @@ from itertools import chain
 from soco_bms.frames import BAD_CHECKSUM, FRAME
 from soco_bms.health import SWAPPED_HEADER
 
+from .._basics.errors import UserError
 from ..capture.events import Event
 from ..capture.reader import Recording
-from ..errors import UserError
 from ..protocols import NAMES, SOCO, Protocol, likeliest, open_protocol
 
 # The forms that do not show that they come from a bus.

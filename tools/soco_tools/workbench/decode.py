@@ -10,9 +10,9 @@ from rich.progress import Progress
 
 from soco_bms.frames import BAD_CHECKSUM, FRAME, NOISE
 
+from .._basics.errors import UserError
 from ..capture.events import Event
 from ..capture.reader import Recording
-from ..errors import UserError
 from ..protocols import Protocol
 from ._masking import DamageMasker
 from .damage import Damage, no_frames_error

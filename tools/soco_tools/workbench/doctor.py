@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 
 from soco_bms import frames
 
+from .._basics.errors import UserError
 from ..capture.events import Event
 from ..capture.reader import Recording
-from ..errors import UserError
 from ..protocols import Protocol
 from ._bus_verdicts import BusJudge
 from ._traffic import Traffic

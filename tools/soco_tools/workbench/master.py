@@ -1,8 +1,8 @@
 """Before we play the master, makes sure that nobody else is."""
 
+from .._basics.errors import UserError
 from ..capture.events import Event
 from ..capture.live import Listener
-from ..errors import UserError
 from .timeline import is_request
 
 # Longer than two rounds of polls.

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from soco_bms import codes
 from soco_bms.frames import FRAME
 
+from .._basics.errors import UserError
 from ..capture.events import Event
 from ..describe import Values, error_words
-from ..errors import UserError
 from ..figure import new_figure, save_figure
 from ..protocols import Protocol
 from .timeline import timed

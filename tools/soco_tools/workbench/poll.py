@@ -7,9 +7,9 @@ from statistics import median
 from soco_bms import frames
 from soco_bms.messages import unit_of
 
+from .._basics.errors import UserError
 from ..capture.events import Event
 from ..capture.live import Listener
-from ..errors import UserError
 from ..ports import Port
 from ..protocols import Protocol
 from ..sim.bike import POLL_PERIOD_MS

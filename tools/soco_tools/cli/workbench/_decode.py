@@ -2,10 +2,10 @@
 
 import typer
 
+from ..._basics.errors import UserError
+from ..._basics.outputs import spare_inputs
 from ...capture.reader import open_recording
 from ...describe import KMH_PER_COUNT_TC_MAX
-from ...errors import UserError
-from ...outputs import spare_inputs
 from ...protocols import NAMES, SOCO, open_protocol
 from ..common import (
     examples,

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
+from ..._basics.outputs import spare_inputs
 from ...capture.live import Listener
 from ...capture.reader import open_recording
-from ...outputs import spare_inputs
 from ...ports import Port
 from ...protocols import open_protocol
 from .._streams import ReaderGoneError

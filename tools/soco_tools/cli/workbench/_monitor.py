@@ -6,12 +6,12 @@ from typing import Annotated
 
 import typer
 
+from ..._basics.errors import UserError
+from ..._basics.outputs import spare_inputs
 from ..._board_port import BoardPort
 from ...capture.live import Listener
 from ...capture.native import Recorder
 from ...describe import KMH_PER_COUNT_TC_MAX
-from ...errors import UserError
-from ...outputs import spare_inputs
 from ...ports import Port
 from ...protocols import SOCO, open_protocol
 from ..common import (

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
+from ..._basics.errors import printable
+from ..._basics.outputs import spare_inputs
 from ...capture.reader import open_recording
 from ...describe import KMH_PER_COUNT_TC_MAX
-from ...errors import printable
-from ...outputs import spare_inputs
 from ...protocols import SOCO, open_protocol
 from ...workbench.damage import with_a_frame
 from ..common import (

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import soco_bms
 
-_HERE = Path(__file__).resolve().parent
-_ROOT = _HERE / "data" if (_HERE / "data").is_dir() else _HERE.parents[1]
+_TOOLS = Path(__file__).resolve().parents[1]
+_ROOT = _TOOLS / "data" if (_TOOLS / "data").is_dir() else _TOOLS.parents[1]
 
 BOARDS_DIR = _ROOT / "boards"
 BOOT_FILE = _ROOT / "firmware" / "boot.py"

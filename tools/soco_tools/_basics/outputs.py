@@ -11,8 +11,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, BinaryIO
 
-from ._stored import stored_kind
 from .errors import UserError
+from .stored import stored_kind
 
 
 def spare_inputs(inputs: Iterable[Path | None], outputs: Iterable[Path] = ()) -> None:
