@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 
-from soco_tools.gauge.curves import REST_CURVES_MV
+from soco_tools._bike.config.curves import REST_CURVES_MV
 
 from . import cells, troubles
 from .figures import Figure

@@ -8,20 +8,20 @@ from functools import cache
 from pathlib import Path
 
 from soco_tools._basics.resources import board_names
-from soco_tools._circuit.build import build_circuit
-from soco_tools._circuit.drawing import Drawing, draw
-from soco_tools._circuit.model import Circuit, Part
-from soco_tools._circuit.parts import ADAPTER, ohm_text
-from soco_tools._circuit.pictures import drawings_by_step, pico_legs, plug_face
-from soco_tools._circuit.plan import listing_order
-from soco_tools._circuit.upgrade import rewirings
-from soco_tools._circuit.usb import usb_rule
-from soco_tools._circuit.wording import Line, lines_of, listed_parts, numbered
-from soco_tools.config._resistors import BOTTOM_KOHM, top_resistor_kohm
-from soco_tools.config.chips import CHIPS
-from soco_tools.config.load import load_profile, parse_config
-from soco_tools.config.schema import Pack
-from soco_tools.gauge.curves import charged_v
+from soco_tools._bike.circuit.build import build_circuit
+from soco_tools._bike.circuit.drawing import Drawing, draw
+from soco_tools._bike.circuit.model import Circuit, Part
+from soco_tools._bike.circuit.parts import ADAPTER, ohm_text
+from soco_tools._bike.circuit.pictures import drawings_by_step, pico_legs, plug_face
+from soco_tools._bike.circuit.plan import listing_order
+from soco_tools._bike.circuit.upgrade import rewirings
+from soco_tools._bike.circuit.usb import usb_rule
+from soco_tools._bike.circuit.wording import Line, lines_of, listed_parts, numbered
+from soco_tools._bike.config.chips import CHIPS
+from soco_tools._bike.config.curves import charged_v
+from soco_tools._bike.config.load import load_profile, parse_config
+from soco_tools._bike.config.resistors import BOTTOM_KOHM, top_resistor_kohm
+from soco_tools._bike.config.schema import Pack
 
 DOCS = Path(__file__).parent
 _BLOCK = re.compile(r"(<!-- make docs: ([^>]+) -->\n).*?(<!-- end -->)", re.S)

@@ -2,9 +2,9 @@
 
 from functools import cache
 
-from soco_tools._circuit.build import build_circuit
-from soco_tools._circuit.choices import may_be_genuine_pico, transceivers_for
-from soco_tools.config.load import load_profile, parse_config
+from soco_tools._bike.circuit.build import build_circuit
+from soco_tools._bike.circuit.choices import may_be_genuine_pico, transceivers_for
+from soco_tools._bike.config.load import load_profile, parse_config
 
 GENUINE = "wiring.genuine_pico = true\n"
 GAUGE = "source.type = 'gauge'\n"

@@ -14,9 +14,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import forked
+from soco_tools._bike.config.load import parse_config
+from soco_tools._bike.config.resolve import board_config
 from soco_tools.capture.reader import Recording
-from soco_tools.config.load import parse_config
-from soco_tools.config.resolve import board_config
 from soco_tools.protocols import open_protocol
 
 ROOT = Path(__file__).resolve().parents[1]

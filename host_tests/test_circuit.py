@@ -8,12 +8,12 @@ from circuits import FIVE_VOLT, FULL_V, GAUGE, GENUINE, circuit, configurations
 from helpers import resolved
 from soco_tools._basics.errors import UserError
 from soco_tools._basics.resources import board_names
-from soco_tools._circuit.build import build_circuit
-from soco_tools._circuit.model import Measure
-from soco_tools._circuit.names import bus_names
-from soco_tools._circuit.usb import usb_rule
-from soco_tools._circuit.wording import lines_of, listed_parts
-from soco_tools.config.load import load_profile, parse_config
+from soco_tools._bike.circuit.build import build_circuit
+from soco_tools._bike.circuit.model import Measure
+from soco_tools._bike.circuit.names import bus_names
+from soco_tools._bike.circuit.usb import usb_rule
+from soco_tools._bike.circuit.wording import lines_of, listed_parts
+from soco_tools._bike.config.load import load_profile, parse_config
 from workshop import MODULE_PULL_UP_OHM, printed_ohms
 
 JK = "source.type = 'jk'\n"

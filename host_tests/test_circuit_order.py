@@ -8,7 +8,7 @@ import pytest
 from circuits import FIVE_VOLT, FULL_V, GAUGE, GENUINE, circuit, configurations
 from nodal import GROUND, Resistor, Source, diode, ohms_between, solve
 from soco_tools._basics.resources import board_names
-from soco_tools._circuit.model import (
+from soco_tools._bike.circuit.model import (
     BIKE_OFF,
     BIKE_ON,
     Join,

@@ -10,10 +10,10 @@ import pytest
 from circuits import GAUGE, GENUINE, circuit, configurations
 from nodal import net_finder
 from soco_tools._basics.resources import board_names
-from soco_tools._circuit.drawing import draw
-from soco_tools._circuit.page import page_html
-from soco_tools._circuit.pictures import drawings_by_step
-from soco_tools._circuit.wording import lines_of
+from soco_tools._bike.circuit.drawing import draw
+from soco_tools._bike.circuit.page import page_html
+from soco_tools._bike.circuit.pictures import drawings_by_step
+from soco_tools._bike.circuit.wording import lines_of
 
 
 def point(shape, x, y):

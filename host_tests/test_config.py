@@ -2,8 +2,8 @@ import pytest
 
 from helpers import one_line_failure, resolved, soco
 from soco_tools._basics.errors import UserError
-from soco_tools.config.load import load_config, parse_config
-from soco_tools.config.resolve import cautions
+from soco_tools._bike.config.load import load_config, parse_config
+from soco_tools._bike.config.resolve import cautions
 
 SAMPLE = '# Größe\n[source]\ntype = "fixed"\n\n[pack]\ncells = 20\n[values]\nsoc = 61\n'
 

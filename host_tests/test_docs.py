@@ -27,8 +27,8 @@ from helpers import (
 from portable import published as p
 from portable.support import Table
 from soco_bms import __version__, packs
+from soco_tools._bike.config.schema import Config
 from soco_tools.cli import app
-from soco_tools.config.schema import Config
 from test_board_commands import WithRadio
 from test_image import base_image
 from test_reading_logs import ssm

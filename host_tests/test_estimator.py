@@ -11,9 +11,9 @@ from bench import cells
 from bench.gauge_chip import RIDES
 from helpers import M50_MV
 from soco_bms.gauge.estimator import Estimator
-from soco_tools.config.load import load_config
-from soco_tools.config.schema import Pack
-from soco_tools.gauge.curves import REST_CURVES_MV, empty_mv, estimator_settings
+from soco_tools._bike.config.curves import REST_CURVES_MV, empty_mv, estimator_settings
+from soco_tools._bike.config.load import load_config
+from soco_tools._bike.config.schema import Pack
 from soco_tools.gauge.logfile import Sample, read_samples
 from soco_tools.gauge.run import estimate
 

@@ -11,8 +11,8 @@ from portable import published_packs as packs
 from portable.bms_gauge import HALF_MV, HIGH_MV, Pack
 from portable.radio_packs import DALY_A5, daly_a5
 from soco_tools._basics.errors import UserError
+from soco_tools._bike.config import schema
 from soco_tools.capture.reader import Recording
-from soco_tools.config import schema
 from soco_tools.gauge.logfile import read_samples
 from soco_tools.gauge.run import estimate
 from soco_tools.protocols import open_protocol

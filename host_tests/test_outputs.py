@@ -12,7 +12,7 @@ from helpers import PATIENCE_S, ROOT, SOCO_BMS, Wire, one_line_failure, soco
 from portable import published as p
 from soco_tools._basics.errors import UserError
 from soco_tools._basics.outputs import replace_in_folder, replacing, spare_inputs
-from soco_tools.config.schema import Config
+from soco_tools._bike.config.schema import Config
 from test_image import base_image
 
 BUILD = ("build", "--board", "pico")

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from helpers import CASES, NO_CASES, ROOT, resolved
 from soco_tools._basics.errors import UserError
 from soco_tools._basics.resources import board_names
-from soco_tools.assignments import parse_assignments
+from soco_tools._bike.config.assignments import parse_assignments
+from soco_tools._bike.config.load import load_config, parse_config
+from soco_tools._bike.config.review import review
 from soco_tools.cli.common import one_of
-from soco_tools.config.load import load_config, parse_config
-from soco_tools.config.review import review
 from soco_tools.protocols import NAMES
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.toml"))

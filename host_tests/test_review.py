@@ -3,8 +3,8 @@
 import pytest
 
 from helpers import resolved
-from soco_tools.config.load import load_profile, parse_config
-from soco_tools.config.review import review
+from soco_tools._bike.config.load import load_profile, parse_config
+from soco_tools._bike.config.review import review
 
 PACK = "pack = {cells = 17, capacity_ah = 30, chemistry = 'nmc'}\n"
 DIVIDER = "gauge = {top_kohm = 300, bottom_kohm = 10}\n"

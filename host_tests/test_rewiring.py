@@ -8,7 +8,7 @@ import pytest
 from soco_bms import __version__
 from soco_tools import install
 from soco_tools._basics.errors import UserError
-from soco_tools._circuit.upgrade import rewirings
+from soco_tools._bike.circuit.upgrade import rewirings
 from stand_in import FILESYSTEMS, Flash
 from test_install import Board, install_on  # noqa: F401
 

@@ -11,7 +11,7 @@ from helpers import make_flash, resolved
 from portable.support import Table
 from setup_desk import BRIDGE, ESP32, FINDING, FIXED, PICO, Board, Desk, written
 from soco_tools._basics.errors import UserError
-from soco_tools._circuit.upgrade import rewirings
+from soco_tools._bike.circuit.upgrade import rewirings
 from soco_tools.setup import _session
 from soco_tools.setup._probe import probe
 from soco_tools.workbench._verdict import Diagnosis, Verdict

@@ -2,8 +2,8 @@
 
 import pytest
 
-from soco_tools.setup._quantities import read_address, read_capacity_ah, read_cells, volts_in
-from soco_tools.setup._question import YES_OR_NO, AmbiguousError, Choice, Question
+from soco_tools._bike.form.quantities import read_address, read_capacity_ah, read_cells, volts_in
+from soco_tools._bike.form.question import YES_OR_NO, AmbiguousError, Choice, Question
 
 SPAN = (10, 28)
 BOARDS = Question(

@@ -5,13 +5,13 @@ import pytest
 from circuits import GAUGE, GENUINE, circuit
 from helpers import resolved
 from soco_tools._basics.errors import UserError
-from soco_tools._circuit.wording import lines_of
-from soco_tools.config._resistors import top_resistor_kohm
-from soco_tools.config.divider import gauge_notes
-from soco_tools.config.load import load_profile, parse_config
-from soco_tools.config.resolve import cautions
-from soco_tools.gauge.curves import charged_v
-from soco_tools.setup._battery import _CELL_SPANS
+from soco_tools._bike.circuit.wording import lines_of
+from soco_tools._bike.config.curves import charged_v
+from soco_tools._bike.config.divider import gauge_notes
+from soco_tools._bike.config.load import load_profile, parse_config
+from soco_tools._bike.config.resistors import top_resistor_kohm
+from soco_tools._bike.config.resolve import cautions
+from soco_tools._bike.form.battery import _CELL_SPANS
 from soco_tools.setup._circuit import save_page, show_circuit
 
 

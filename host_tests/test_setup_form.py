@@ -8,9 +8,9 @@ import pytest
 
 from helpers import ROOT, resolved
 from soco_tools._basics.resources import board_names
-from soco_tools.setup._draft import draft_for
-from soco_tools.setup._earlier import read_earlier
-from soco_tools.setup._form import Situation, fill_in
+from soco_tools._bike.form.draft import draft_for
+from soco_tools._bike.form.earlier import read_earlier
+from soco_tools._bike.form.form import Situation, fill_in
 
 ADDRESS = "C8:47:8C:00:00:01"
 BY_HAND = """\

@@ -10,7 +10,7 @@ from circuits import GAUGE, circuit
 from docs.generate import DOCS, generated_files, stale_files
 from helpers import ROOT, make_flash, resolved, soco
 from portable.support import Table
-from soco_tools._circuit.model import Run
+from soco_tools._bike.circuit.model import Run
 
 
 def test_no_table_or_drawing_is_stale():

@@ -9,10 +9,27 @@ _PACKAGE = "soco_tools."
 
 # Each old path, and the modules that hold its names now. A folder that is gone has none.
 HOMES: dict[str, tuple[str, ...]] = {
+    "assignments": ("_bike.config.assignments",),
+    "config": ("_bike.config",),
+    "config._bluetooth": ("_bike.config.bluetooth",),
+    "config.chips": ("_bike.config.chips",),
+    "config.divider": ("_bike.config.divider",),
+    "config.load": ("_bike.config.load",),
+    "config.pins": ("_bike.config.pins",),
+    "config.resolve": ("_bike.config.resolve",),
+    "config.review": ("_bike.config.review",),
+    "config.rewrite": ("_bike.config.rewrite",),
+    "config.schema": ("_bike.config.schema",),
+    "config.slips": ("_bike.config.slips",),
+    "config.sources": ("_bike.config.sources",),
+    "config.unused": ("_bike.config.unused",),
     "errors": ("_basics.errors",),
+    "gauge.curves": ("_bike.config.curves",),
     "names": ("_basics.names",),
     "outputs": ("_basics.outputs",),
     "resources": ("_basics.resources",),
+    "setup._battery": ("_bike.form.battery",),
+    "setup._gauge": ("_bike.form.gauge",),
     "textfile": ("_basics.textfile",),
 }
 

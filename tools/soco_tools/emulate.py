@@ -13,9 +13,9 @@ from soco_bms.sources.pack import PackSource
 
 from ._basics.advice import command
 from ._basics.errors import UserError
-from .config.resolve import emulator_config
-from .config.schema import Config
-from .config.sources import kind_of
+from ._bike.config.resolve import emulator_config
+from ._bike.config.schema import Config
+from ._bike.config.sources import kind_of
 from .pack._probes import probe_notes
 from .ports import PackAdapter, Port
 

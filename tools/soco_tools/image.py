@@ -14,8 +14,8 @@ from soco_bms.storage import CONFIG_FILE
 from ._basics.advice import command
 from ._basics.errors import UserError
 from ._basics.outputs import replacing, spare_inputs
+from ._bike.config.load import load_profile
 from .build import Files
-from .config.load import load_profile
 from .micropython import check_version
 
 FLASH_START = 0x10000000

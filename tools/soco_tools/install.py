@@ -15,7 +15,12 @@ from soco_bms.storage import CONFIG_FILE
 from . import bootfile
 from ._basics.advice import command, manual_command
 from ._basics.errors import UserError
-from ._circuit.upgrade import OUTDATED_RELEASES, Rewiring, rewirings
+from ._bike.circuit.upgrade import OUTDATED_RELEASES, Rewiring, rewirings
+from ._bike.config.chips import CHIPS
+from ._bike.config.load import load_profile, parse_config, read_config_text
+from ._bike.config.resolve import board_config
+from ._bike.config.review import review
+from ._bike.config.schema import Config
 from ._firmware import transfer
 from ._out_of_memory import (
     OUT_OF_MEMORY,
@@ -26,11 +31,6 @@ from ._out_of_memory import (
 )
 from ._progress import BeginItem, Stage, unseen
 from .build import CONFIG_TEXT_FILE, MPY_VERSION, PACKAGE_PATH, board_files
-from .config.chips import CHIPS
-from .config.load import load_profile, parse_config, read_config_text
-from .config.resolve import board_config
-from .config.review import review
-from .config.schema import Config
 from .micropython import _update_advice, check_version
 from .remote import NoAnswerError, Remote, find_port
 

@@ -10,7 +10,7 @@ import typer
 
 from .._basics.errors import printable
 from .._basics.names import plain_name
-from ..assignments import Limits, parse_assignments
+from .._bike.config.assignments import Limits, parse_assignments
 
 PortOption = Annotated[
     str, typer.Option("--port", metavar="PORT", help="Serial port, such as /dev/ttyUSB0 or COM3.")

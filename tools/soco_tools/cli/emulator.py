@@ -55,8 +55,8 @@ def emulate(
     ] = None,
 ) -> None:
     """Be the battery, through a USB-RS485 adapter."""
-    from ..config.load import load_config
-    from ..config.sources import kind_of
+    from .._bike.config.load import load_config
+    from .._bike.config.sources import kind_of
     from ..emulate import emulate
 
     overrides = checked_assignments(assignments)
@@ -84,10 +84,10 @@ def build(
     ] = None,
 ) -> None:
     """Write the board's files: a folder, or one image for a Pico."""
+    from .._bike.config.load import parse_config, read_config_text
+    from .._bike.config.resolve import board_config
+    from .._bike.config.review import review
     from ..build import PACKAGE_PATH, board_files, write_folder
-    from ..config.load import parse_config, read_config_text
-    from ..config.resolve import board_config
-    from ..config.review import review
     from ..image import write_image
 
     text = read_config_text(config)

@@ -55,7 +55,7 @@ def _wired(names: tuple[str, ...]) -> Callable[[str], str | None]:
 
 
 def _protocols_at(protocol: str, address: int) -> list[str]:
-    from ..config.sources import protocols_at
+    from .._bike.config.sources import protocols_at
 
     try:
         return protocols_at(protocol, address)
@@ -64,7 +64,7 @@ def _protocols_at(protocol: str, address: int) -> list[str]:
 
 
 def _probes_in(text: str) -> list[int]:
-    from ..config.schema import _probe_numbers
+    from .._bike.config.schema import _probe_numbers
 
     words = text.strip("[]").replace(",", " ").split()
     try:
@@ -97,7 +97,7 @@ def read(
     """Show a pack's state and cells. Never changes a setting."""
     from soco_bms.packs.poller import SerialPoller
 
-    from ..config.sources import link_config
+    from .._bike.config.sources import link_config
     from ..pack.read import format_reading, readings
 
     names = _protocols_at(protocol, address)
@@ -160,8 +160,8 @@ def gauge(
     ] = None,
 ) -> None:
     """Run the fuel gauge over a log, and print time_s,soc_pct."""
-    from ..config.load import load_config
-    from ..gauge.curves import empty_mv
+    from .._bike.config.curves import empty_mv
+    from .._bike.config.load import load_config
     from ..gauge.picture import Picture
     from ..gauge.run import print_estimates
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..config.schema import Config
+from .._bike.config.schema import Config
 from ..sim.bluetooth import Radio
 from ._pack import ADDRESS, BluetoothPack
 from .scene import Scene

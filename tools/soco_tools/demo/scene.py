@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from soco_bms import codes
 from soco_bms.storage import CONFIG_FILE
 
-from ..config.resolve import board_config
-from ..config.schema import Config
+from .._bike.config.resolve import board_config
+from .._bike.config.schema import Config
 from ..sim.bike import Bike
 from ..sim.board import VirtualBoard
 from ..sim.lcd import LcdModel

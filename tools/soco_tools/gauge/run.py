@@ -7,8 +7,8 @@ from soco_bms.gauge.estimator import Estimator
 from soco_bms.sources._findings import doubt_in_words, floor_in_words
 
 from .._basics.errors import UserError
-from ..config.schema import Pack
-from .curves import empty_mv, estimator_settings
+from .._bike.config.curves import empty_mv, estimator_settings
+from .._bike.config.schema import Pack
 from .logfile import Sample, read_samples, shown_name
 from .playback import POWER_CUT_S, Playback
 

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.text import Text
 
 from .._basics.errors import printable
-from ._question import YES_OR_NO, AmbiguousError, Choice, Question
+from .._bike.form.question import YES_OR_NO, AmbiguousError, Choice, Question
 
 _Value = TypeVar("_Value")
 _MOST_COLUMNS = 100

@@ -1,11 +1,11 @@
 """Lets the owner pick a BMS from those that the board hears."""
 
 from .._basics.errors import UserError
+from .._bike.form.bms import MAKES
+from .._bike.form.question import Choice
 from .._progress import Stage
 from ..remote import Remote
 from ._asking import choose, tell
-from ._bms import MAKES
-from ._question import Choice
 from ._scan import SCAN_MS, Heard, scan
 
 

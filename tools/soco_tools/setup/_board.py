@@ -4,16 +4,16 @@ import os
 from collections.abc import Callable
 from typing import NamedTuple
 
+from .._bike.config.load import load_profile
+from .._bike.form.form import all_boards, board_question
+from .._bike.form.question import Choice
 from .._progress import Stage
-from ..config.load import load_profile
 from ..ports import usb_ports
 from ..remote import NATIVE_USB_VENDORS, Remote
 from ._asking import BackError, choose, choose_if_answered, is_typed, put, tell, tell_unbroken
 from ._downloads import NO_PORT_ADVICE, SILENT_PORT_ADVICE, download_page, flashing_steps, is_esp32
 from ._flashing import offer_flashing
-from ._form import all_boards, board_question
 from ._probe import Found, NotReadyError, probe
-from ._question import Choice
 
 _AGAIN = Choice("again", "again", "Look again")
 _GO_ON = Choice("without", "without", "Go on without a board, and only write the file")

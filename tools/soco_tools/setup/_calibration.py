@@ -2,13 +2,13 @@
 
 from .._basics.advice import command
 from .._basics.errors import UserError
+from .._bike.circuit.usb import usb_rule
+from .._bike.config.schema import Config
+from .._bike.form.quantities import volts_in
 from .._board_calls import Calibration, calibrate
 from .._board_port import BoardPort
-from .._circuit.usb import usb_rule
 from .._repl import Repl
-from ..config.schema import Config
 from ._asking import BackError, ask, confirm, tell, tell_unbroken
-from ._quantities import volts_in
 
 
 def offer_calibration(port_name: str, board: str, config: Config) -> None:

@@ -9,9 +9,9 @@ from rich.text import Text
 from .._basics.advice import command
 from .._basics.errors import UserError, printable
 from .._basics.outputs import replacing
-from .._circuit.model import Circuit
-from .._circuit.page import GENERATOR_TAG, page_html
-from .._circuit.wording import lines_of, listed_parts, numbered
+from .._bike.circuit.model import Circuit
+from .._bike.circuit.page import GENERATOR_TAG, page_html
+from .._bike.circuit.wording import lines_of, listed_parts, numbered
 from ._asking import screen
 
 _HEAD_BYTES = 1024

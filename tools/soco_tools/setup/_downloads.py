@@ -1,6 +1,6 @@
 """Which MicroPython and which driver a board needs, and where they come from."""
 
-from ..config.schema import Profile
+from .._bike.config.schema import Profile
 from ..micropython import _RECOMMENDED_VERSION
 
 # From board.json of each board, under MicroPython's ports/.

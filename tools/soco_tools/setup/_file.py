@@ -7,10 +7,10 @@ from pathlib import Path
 
 from .._basics.errors import UserError
 from .._basics.outputs import replacing
-from ..config.load import read_config_text
+from .._bike.config.load import read_config_text
+from .._bike.form.earlier import Earlier, read_earlier
+from .._bike.form.question import Choice
 from ._asking import BackError, ask, choose, is_typed, tell
-from ._earlier import Earlier, read_earlier
-from ._question import Choice
 
 
 def read_file(path: Path) -> Earlier | None:

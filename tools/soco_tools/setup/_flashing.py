@@ -10,8 +10,8 @@ from pathlib import Path
 
 from .._basics.advice import package_command, package_installer
 from .._basics.errors import UserError
+from .._bike.config.schema import Profile
 from .._progress import Stage
-from ..config.schema import Profile
 from ..micropython import _update_advice
 from . import _esptool
 from ._asking import BACK, BackError, ask, confirm, tell, tell_unbroken

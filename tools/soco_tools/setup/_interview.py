@@ -5,8 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from .._basics.errors import UserError
+from .._bike.form.answers import Answers
+from .._bike.form.draft import Draft, draft_for
+from .._bike.form.earlier import Earlier, read_earlier
+from .._bike.form.form import Field, Form, Situation, all_boards, fill_in
+from .._bike.form.question import Choice, Question
 from .._progress import Stage
-from ._answers import Answers
 from ._asking import (
     BackError,
     SkippedError,
@@ -19,11 +23,7 @@ from ._asking import (
 )
 from ._bluetooth import pick_bms
 from ._board import BeforeErasing, find_board
-from ._draft import Draft, draft_for
-from ._earlier import Earlier, read_earlier
-from ._form import Field, Form, Situation, all_boards, fill_in
 from ._probe import Found
-from ._question import Choice, Question
 
 
 class Interview:

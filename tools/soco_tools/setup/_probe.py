@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from soco_bms.storage import CONFIG_FILE
 
 from .._basics.errors import UserError
+from .._bike.config.chips import CHIPS
+from .._bike.config.load import load_profile
+from .._bike.form.form import all_boards
 from .._out_of_memory import OutOfMemoryError
-from ..config.chips import CHIPS
-from ..config.load import load_profile
 from ..install import ask_facts, chip_of
 from ..micropython import _update_advice, check_version
 from ..remote import Remote
-from ._form import all_boards
 
 _ANSWER_S = 25
 _INSTALLED_PROFILE = f"""

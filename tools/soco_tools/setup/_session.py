@@ -6,9 +6,11 @@ from pathlib import Path
 
 from .._basics.advice import command, manual_command
 from .._basics.errors import UserError
-from .._circuit.build import build_circuit
-from .._circuit.upgrade import Rewiring, rewirings
-from .._circuit.usb import usb_rule
+from .._bike.circuit.build import build_circuit
+from .._bike.circuit.upgrade import Rewiring, rewirings
+from .._bike.circuit.usb import usb_rule
+from .._bike.form.draft import Draft
+from .._bike.form.earlier import Earlier
 from .._progress import Stage, shown
 from ..install import install
 from ..via_board._examine import examine_board
@@ -26,8 +28,6 @@ from ._asking import (
 )
 from ._calibration import offer_calibration
 from ._circuit import save_page, show_circuit
-from ._draft import Draft
-from ._earlier import Earlier
 from ._file import keep_beside, read_file, write_file
 from ._interview import Interview
 from ._probe import Found

@@ -8,9 +8,9 @@ from soco_bms import __version__, fields, health
 from soco_bms.instruments import delays
 from soco_bms.tracking import feeds
 
-from .._circuit.names import bus_names
-from .._circuit.upgrade import rewirings
-from .._circuit.usb import usb_rule
+from .._bike.circuit.names import bus_names
+from .._bike.circuit.upgrade import rewirings
+from .._bike.circuit.usb import usb_rule
 from ..protocols import Protocol
 from ..workbench._bus_verdicts import BusJudge, request_words
 from ..workbench._texts import verdict

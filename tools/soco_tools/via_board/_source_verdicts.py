@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from soco_bms import sources
 from soco_bms.tracking import feeds
 
-from .._circuit.names import gpio_name
+from .._bike.circuit.names import gpio_name
 from ..pack._probes import far_above
 from ..workbench._texts import verdict
 from ..workbench._verdict import Verdict

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from soco_bms import codes
 
-from .._circuit.names import BusNames, bus_names
-from .._circuit.usb import usb_rule
+from .._bike.circuit.names import BusNames, bus_names
+from .._bike.circuit.usb import usb_rule
 from ..describe import error_words
 from ..protocols import Protocol
 from ._texts import verdict

@@ -1,0 +1,1 @@
+"""Setup's questions as data, and the configuration that their answers make."""

@@ -1,0 +1,193 @@
+"""The questions on a BMS: over Bluetooth or on a wire, and what stands in for it."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from soco_bms import packs
+
+from ..config.bluetooth import checked_address, checked_password
+from ..config.memory import radio_and_charge_note, radio_and_gauge_note
+from ..config.schema import Profile
+from .answers import Sheet
+from .quantities import read_address
+from .question import NO_SECRET, YES_OR_NO, Choice, Question
+
+MAKES = {"jk": "JK", "jbd": "JBD", "daly": "Daly", "ant": "ANT"}
+_UNKNOWN = ("unknown", "don't know", "not sure", "no idea")
+_JK = ("JK", "Jikong")
+# As in docs/bridge.md.
+_WIRED = (
+    Choice("daly", "daly", "Daly"),
+    Choice("daly-modbus", "daly-modbus", "Daly, a newer one that speaks Modbus"),
+    Choice("jk", "jk-uart", "JK, on its GPS or UART socket", _JK),
+    Choice("jk-modbus", "jk-modbus", "JK of the PB series or newer, on RS485", (*_JK, "Modbus")),
+    Choice("jbd", "jbd", "JBD (Xiaoxiang, Overkill)"),
+    Choice("ant", "ant", "ANT"),
+    Choice("eg4", "eg4", "EG4"),
+    Choice("foxess", "foxess", "FoxESS"),
+    Choice(
+        "auto",
+        "auto",
+        "I do not know: let the board find out, in some seconds at its first start",
+        _UNKNOWN,
+    ),
+)
+# The other makes have both.
+ONLY_SOCKETS = {
+    **dict.fromkeys(("jk", "jbd", "ant"), "uart"),
+    **dict.fromkeys(("jk-modbus", "eg4", "foxess"), "rs485"),
+}
+_SOCKETS = (
+    Choice("uart", "uart", "UART, with pins for RX and TX", ("TTL", "serial")),
+    Choice("rs485", "rs485", "RS485, with pins A and B"),
+)
+
+
+def ask_bluetooth(sheet: Sheet, makes_heard: Mapping[str, Sequence[str]]) -> str:
+    """Returns the make."""
+    earlier = sheet.earlier
+    address = sheet.ask(
+        Question(
+            "bluetooth",
+            "The BMS's address",
+            "Its address, such as C8:47:8C:00:00:01",
+            earlier.bluetooth,
+            read_text=_read_bluetooth_address,
+            intro="The BMS's Android app shows its address. The UUID on an iPhone will not do.",
+        )
+    )
+    likely, is_same = makes_heard.get(address or "", ()), address == earlier.bluetooth
+    known = earlier.bms if is_same else None
+    # What it advertises is a guess, and the owner's file may know better.
+    make = known or (likely[0] if len(likely) == 1 else "auto")
+    choices = (
+        Choice("auto", "auto", "I do not know: let the board find out", _UNKNOWN),
+        *(Choice(key, key, label) for key, label in MAKES.items()),
+    )
+    if len(likely) == 1 and make == likely[0]:
+        sheet.settle("bms", make)
+    else:
+        text, is_new = "Which make is it?", len(likely) == 1
+        question = Question(
+            "bms", "BMS", text, make, choices, may_be_skipped=is_new, if_skipped=make
+        )
+        make = sheet.ask(question) or make
+    password = earlier.password if is_same else None
+    if make == "jbd" or (make == "auto" and "jbd" in (likely or MAKES)):
+        kept = f"Password; Enter keeps it, and {NO_SECRET} removes it"
+        intro = "Some JBDs have a password. It is not shown as you type, but the file holds it."
+        sheet.ask(
+            Question(
+                "password",
+                "Password",
+                kept if password else "Password, or Enter for none",
+                password or "",
+                read_text=_read_password,
+                intro=intro,
+                is_secret=True,
+            )
+        )
+    else:
+        # Any make can have one as its PIN for pairing.
+        sheet.settle("password", password)
+    return make
+
+
+def _read_bluetooth_address(text: str) -> str:
+    try:
+        return checked_address("".join(text.split()))
+    except ValueError:
+        raise ValueError("An address is six pairs of 0-9 and A-F.") from None
+
+
+def _read_password(text: str) -> str:
+    try:
+        return "" if text.lower() == NO_SECRET else checked_password(text)
+    except ValueError as error:
+        raise ValueError(f"The password {error}.") from None
+
+
+def ask_wired(sheet: Sheet, profile: Profile) -> str:
+    """Returns the protocol."""
+    earlier = sheet.earlier
+    offered = earlier.bms or "daly"
+    name = sheet.ask(Question("bms", "BMS", "Which BMS is it?", offered, _WIRED)) or offered
+    is_same = earlier.source == "wire" and earlier.bms == name
+    socket = earlier.socket if is_same else None
+    if name in ONLY_SOCKETS:
+        socket = socket or ONLY_SOCKETS[name]
+        sheet.settle("socket", socket)
+    else:
+        text = "Which of its sockets will you use?"
+        socket = sheet.ask(Question("socket", "Its socket", text, socket or "uart", _SOCKETS))
+    if socket != "rs485":
+        return name
+    if name != "auto":
+        addresses = packs.load(name).addresses
+        sheet.ask(
+            Question(
+                "address",
+                "Its address",
+                "Its address, as set in its app or on its switches",
+                earlier.address if is_same and earlier.address is not None else 1,
+                read_text=partial(read_address, span=(addresses[0], addresses[-1])),
+            )
+        )
+    if profile.kit.link_de is not None:
+        intro = (
+            "The link takes an isolated RS485 module. Some have a pin marked DE (driver enable), "
+            "which switches them from listening to sending."
+        )
+        text, has_de = "Does yours have one?", bool(earlier.has_link_de)
+        sheet.ask(Question("has_link_de", "A DE pin", text, has_de, YES_OR_NO, intro=intro))
+    return name
+
+
+def ask_fallback(sheet: Sheet, bms: str, profile: Profile, is_bluetooth: bool) -> str:
+    earlier = sheet.earlier
+    no_room = radio_and_gauge_note(profile.chip) if is_bluetooth else None
+    choices = [
+        Choice("none", "none", "Nothing: the dashboard shows error 94 until the BMS is back"),
+        Choice("gauge", "gauge", "The built-in gauge: a fuse, a few resistors and one wire"),
+        Choice("fixed", "fixed", "Fixed values: no error 94, but the charge shown is not true"),
+    ]
+    if earlier.fallback == "knobs":
+        choices.append(Choice("knobs", "knobs", "A knob that you turn"))
+    is_daly = bms.startswith("daly")
+    intro = "A BMS can fall asleep, or lose its link. A fallback answers the bike meanwhile."
+    intro += " An idle Daly does fall asleep, so give it one." * is_daly
+    intro += " The gauge has no room beside Bluetooth on a classic ESP32." * bool(no_room)
+    question = Question(
+        "fallback",
+        "Fallback",
+        "What should stand in while the BMS is silent?",
+        earlier.fallback or ("gauge" if is_daly and not no_room else "none"),
+        tuple(choices),
+        intro=intro,
+        may_be_skipped=True,
+        if_skipped=earlier.fallback or "none",
+    )
+    return sheet.ask(question, lambda kind: no_room if kind == "gauge" else None) or "none"
+
+
+def ask_charge(sheet: Sheet, profile: Profile, is_bluetooth: bool) -> str:
+    earlier = sheet.earlier.charge or "bms"
+    no_room = radio_and_charge_note(profile.chip) if is_bluetooth else None
+    choices = (
+        Choice("bms", "bms", "The BMS's own, as in its app"),
+        Choice("gauge", "gauge", "The built-in gauge's, from the BMS's readings. No more parts"),
+    )
+    intro = "A BMS's own percentage can drift, and still be high when the pack is exhausted."
+    intro += " A classic ESP32 has room for the gauge only with a wired BMS." * bool(no_room)
+    question = Question(
+        "charge",
+        "Percentage",
+        "Whose percentage should the dashboard show?",
+        earlier,
+        choices,
+        intro=intro,
+        may_be_skipped=True,
+        if_skipped=earlier,
+    )
+    remark = no_room and f"{no_room[0].upper()}{no_room[1:]}"
+    return sheet.ask(question, lambda whose: remark if whose == "gauge" else None) or "bms"
