@@ -9,7 +9,7 @@ from functools import partial
 from rich.console import Console
 from rich.table import Table
 
-from soco_tools.image import read_base
+from soco_tools._firmware.image import read_base
 
 from . import (
     decode,

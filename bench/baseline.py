@@ -8,7 +8,7 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-from soco_tools.build import Files
+from soco_tools._firmware.build import Files
 
 from .ride import firmware
 

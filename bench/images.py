@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from soco_tools._basics.errors import UserError
-from soco_tools.image import read_base
+from soco_tools._firmware.image import read_base
 
 NO_IMAGE = (
     "no MicroPython image: download RPI_PICO's UF2 from micropython.org, "

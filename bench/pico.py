@@ -16,8 +16,8 @@ from rp2040py.boards import BoardSpec
 from rp2040py.device import MicroPythonDevice
 from rp2040py.execute_batch import execute_batch
 
-from soco_tools.build import Files
-from soco_tools.image import FLASH_START, filesystem_image, read_base
+from soco_tools._firmware.build import Files
+from soco_tools._firmware.image import FLASH_START, filesystem_image, read_base
 from soco_tools.sim.lcd import LcdModel
 
 from .uart import NS_PER_MS, TimedUart

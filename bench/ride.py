@@ -8,7 +8,7 @@ from pathlib import Path
 
 from soco_tools._bike.config.load import parse_config
 from soco_tools._bike.config.resolve import board_config
-from soco_tools.build import Files, board_files
+from soco_tools._firmware.build import Files, board_files
 from soco_tools.sim.bike import Bike, Poll
 from soco_tools.sim.lcd import LcdModel
 

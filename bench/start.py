@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from host_tests.portable.wired_packs import every_pack
-from soco_tools.build import Files
+from soco_tools._firmware.build import Files
 from soco_tools.sim.bike import POLL_PERIOD_MS
 
 from .baseline import baseline_command, either_firmware

@@ -10,9 +10,9 @@ from soco_bms.gauge.estimator import Estimator
 from soco_bms.gauge.memory import EARNED_EVERY_S, GAUGE_FILE
 from soco_tools._bike.config.curves import estimator_settings
 from soco_tools._bike.config.schema import Pack
+from soco_tools._firmware.image import SECTOR_BYTES, filesystem_image
 from soco_tools.gauge.logfile import read_samples
 from soco_tools.gauge.playback import Playback
-from soco_tools.image import SECTOR_BYTES, filesystem_image
 
 from .figures import Figure
 from .gauge_chip import GAUGE_CONFIG, RIDES

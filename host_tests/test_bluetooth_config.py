@@ -3,10 +3,10 @@
 import pytest
 
 from helpers import ROOT, resolved
-from soco_tools import build
 from soco_tools._basics.errors import UserError
 from soco_tools._bike.config.load import parse_config
 from soco_tools._bike.config.review import review
+from soco_tools._firmware import build
 from soco_tools.emulate import emulate
 
 ADDRESS = "C8:47:8C:00:00:01"

@@ -7,10 +7,10 @@ import pytest
 from helpers import ROOT, one_line_failure, soco
 from soco_tools import remote
 from soco_tools._basics.errors import UserError
+from soco_tools._firmware.build import write_folder
+from soco_tools._firmware.micropython import check_version
 from soco_tools._firmware.slim import slimmed
 from soco_tools.bootfile import name_to_keep
-from soco_tools.build import write_folder
-from soco_tools.micropython import check_version
 
 
 def build(out, *words):

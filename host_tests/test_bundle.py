@@ -5,8 +5,8 @@ import pytest
 from bench.unix_port import run_micropython
 from helpers import ROOT, resolved
 from soco_tools._basics.resources import PACKAGE_DIR
+from soco_tools._firmware.build import board_files, write_folder
 from soco_tools._firmware.modules import needed_files
-from soco_tools.build import board_files, write_folder
 
 pytest.importorskip("micropython_unix", reason="the unix port is only packaged for Linux")
 

@@ -6,7 +6,7 @@ import pytest
 from littlefs import LittleFS
 
 from helpers import one_line_failure, soco
-from soco_tools.image import filesystem_image, write_image
+from soco_tools._firmware.image import filesystem_image, write_image
 from stand_in import Flash
 
 FLASH = 0x10000000

@@ -1,7 +1,7 @@
 import pytest
 
 from soco_tools._basics.errors import UserError
-from soco_tools.micropython import _RECOMMENDED_VERSION, _update_advice, check_version
+from soco_tools._firmware.micropython import _RECOMMENDED_VERSION, _update_advice, check_version
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ from itertools import pairwise
 
 from littlefs import LittleFS
 
-from soco_tools.image import FLASH_START, read_base
+from soco_tools._firmware.image import FLASH_START, read_base
 
 
 def assert_on_time(ride):

@@ -7,7 +7,7 @@ from bench.aimed_erase import AimedErases
 from bench.gauge_chip import GAUGE_CONFIG, apply, samples_between
 from bench.pico import Pico
 from bench.ride import Ride, firmware
-from soco_tools.image import read_base
+from soco_tools._firmware.image import read_base
 
 TICK_US = 3000
 # Too large for the directory's own block, so it takes one erase.

@@ -10,6 +10,7 @@ _PACKAGE = "soco_tools."
 # Each old path, and the modules that hold its names now. A folder that is gone has none.
 HOMES: dict[str, tuple[str, ...]] = {
     "assignments": ("_bike.config.assignments",),
+    "build": ("_firmware.build",),
     "config": ("_bike.config",),
     "config._bluetooth": ("_bike.config.bluetooth",),
     "config.chips": ("_bike.config.chips",),
@@ -25,6 +26,8 @@ HOMES: dict[str, tuple[str, ...]] = {
     "config.unused": ("_bike.config.unused",),
     "errors": ("_basics.errors",),
     "gauge.curves": ("_bike.config.curves",),
+    "image": ("_firmware.image",),
+    "micropython": ("_firmware.micropython",),
     "names": ("_basics.names",),
     "outputs": ("_basics.outputs",),
     "resources": ("_basics.resources",),

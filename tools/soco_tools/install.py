@@ -22,6 +22,8 @@ from ._bike.config.resolve import board_config
 from ._bike.config.review import review
 from ._bike.config.schema import Config
 from ._firmware import transfer
+from ._firmware.build import CONFIG_TEXT_FILE, MPY_VERSION, PACKAGE_PATH, board_files
+from ._firmware.micropython import _update_advice, check_version
 from ._out_of_memory import (
     OUT_OF_MEMORY,
     USE_LESS,
@@ -30,8 +32,6 @@ from ._out_of_memory import (
     means_out_of_memory,
 )
 from ._progress import BeginItem, Stage, unseen
-from .build import CONFIG_TEXT_FILE, MPY_VERSION, PACKAGE_PATH, board_files
-from .micropython import _update_advice, check_version
 from .remote import NoAnswerError, Remote, find_port
 
 if TYPE_CHECKING:

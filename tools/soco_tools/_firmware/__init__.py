@@ -1,1 +1,1 @@
-"""Gets the firmware ready for a board: only what it needs, slimmed, and compiled."""
+"""Making firmware: a board's files, a Pico's image, and the MicroPython beneath them."""

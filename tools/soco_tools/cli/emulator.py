@@ -87,8 +87,8 @@ def build(
     from .._bike.config.load import parse_config, read_config_text
     from .._bike.config.resolve import board_config
     from .._bike.config.review import review
-    from ..build import PACKAGE_PATH, board_files, write_folder
-    from ..image import write_image
+    from .._firmware.build import PACKAGE_PATH, board_files, write_folder
+    from .._firmware.image import write_image
 
     text = read_config_text(config)
     parsed = parse_config(text, config)

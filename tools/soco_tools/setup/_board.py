@@ -7,11 +7,17 @@ from typing import NamedTuple
 from .._bike.config.load import load_profile
 from .._bike.form.form import all_boards, board_question
 from .._bike.form.question import Choice
+from .._firmware.downloads import (
+    NO_PORT_ADVICE,
+    SILENT_PORT_ADVICE,
+    download_page,
+    flashing_steps,
+    is_esp32,
+)
 from .._progress import Stage
 from ..ports import usb_ports
 from ..remote import NATIVE_USB_VENDORS, Remote
 from ._asking import BackError, choose, choose_if_answered, is_typed, put, tell, tell_unbroken
-from ._downloads import NO_PORT_ADVICE, SILENT_PORT_ADVICE, download_page, flashing_steps, is_esp32
 from ._flashing import offer_flashing
 from ._probe import Found, NotReadyError, probe
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from .._basics.errors import UserError
-from ._esp_image import CHIP_TITLES, EspImage
+from .._firmware.esp_image import CHIP_TITLES, EspImage
 
 # With no < or >, which a shell would take for its own.
 REQUIREMENT = "esptool==5.*"

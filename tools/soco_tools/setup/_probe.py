@@ -8,9 +8,9 @@ from .._basics.errors import UserError
 from .._bike.config.chips import CHIPS
 from .._bike.config.load import load_profile
 from .._bike.form.form import all_boards
+from .._firmware.micropython import _update_advice, check_version
 from .._out_of_memory import OutOfMemoryError
 from ..install import ask_facts, chip_of
-from ..micropython import _update_advice, check_version
 from ..remote import Remote
 
 _ANSWER_S = 25

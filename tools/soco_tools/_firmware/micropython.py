@@ -2,7 +2,7 @@
 
 import re
 
-from ._basics.errors import UserError
+from .._basics.errors import UserError
 
 # Before 1.24, flush() on rp2 returned early, and dropping DE then cut the last byte.
 _MIN_VERSION = (1, 24)

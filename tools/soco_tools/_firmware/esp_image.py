@@ -9,7 +9,7 @@ import struct
 from dataclasses import dataclass, field
 
 from .._basics.errors import UserError
-from ..micropython import check_version
+from .micropython import check_version
 
 MAX_IMAGE_BYTES = 16 * 1024 * 1024
 CHIP_TITLES = {"esp32": "ESP32", "esp32s3": "ESP32-S3"}

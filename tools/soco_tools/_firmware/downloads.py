@@ -1,7 +1,7 @@
 """Which MicroPython and which driver a board needs, and where they come from."""
 
 from .._bike.config.schema import Profile
-from ..micropython import _RECOMMENDED_VERSION
+from .micropython import _RECOMMENDED_VERSION
 
 # From board.json of each board, under MicroPython's ports/.
 _IMAGE_NAMES = {

@@ -11,10 +11,10 @@ from uf2utils.header import UF2DecodeError
 
 from soco_bms.storage import CONFIG_FILE
 
-from ._basics.advice import command
-from ._basics.errors import UserError
-from ._basics.outputs import replacing, spare_inputs
-from ._bike.config.load import load_profile
+from .._basics.advice import command
+from .._basics.errors import UserError
+from .._basics.outputs import replacing, spare_inputs
+from .._bike.config.load import load_profile
 from .build import Files
 from .micropython import check_version
 

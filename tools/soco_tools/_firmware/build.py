@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 from soco_bms.storage import CONFIG_FILE
 
-from ._basics.errors import UserError
-from ._basics.outputs import replace_in_folder
-from ._basics.resources import BOOT_FILE, PACKAGE_DIR
-from ._firmware.bundle import bundled
-from ._firmware.modules import needed_files
-from .bootfile import name_to_keep
+from .._basics.errors import UserError
+from .._basics.outputs import replace_in_folder
+from .._basics.resources import BOOT_FILE, PACKAGE_DIR
+from ..bootfile import name_to_keep
+from .bundle import bundled
+from .modules import needed_files
 
 if TYPE_CHECKING:
     from soco_bms.shapes.config import BoardConfig
