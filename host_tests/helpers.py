@@ -16,8 +16,8 @@ from pathlib import Path
 import forked
 from soco_tools._bike.config.load import parse_config
 from soco_tools._bike.config.resolve import board_config
+from soco_tools.capture.protocols import open_protocol
 from soco_tools.capture.reader import Recording
-from soco_tools.protocols import open_protocol
 
 ROOT = Path(__file__).resolve().parents[1]
 # Other projects' recordings, which are not ours to ship. docs/testing.md has their format.

@@ -8,10 +8,10 @@ from helpers import Wire, events_of, interrupt, one_line_failure, running, soco
 from portable import jk_frames as jk
 from portable import published as p
 from portable import published_packs as packs
+from soco_tools.capture._masking import DamageMasker
+from soco_tools.capture._output import Formatter
 from soco_tools.capture.events import Chunk, cut_events
-from soco_tools.protocols import open_protocol
-from soco_tools.workbench._masking import DamageMasker
-from soco_tools.workbench.output import Formatter
+from soco_tools.capture.protocols import open_protocol
 
 PASSCODE = b"739154"
 IDENTITY = jk.identity(passcode=PASSCODE)

@@ -15,8 +15,8 @@ from portable import published as p
 from portable import published_packs as packs
 from soco_bms.frames import FRAME
 from soco_tools._basics.errors import UserError
+from soco_tools.capture.protocols import open_protocol
 from soco_tools.capture.reader import Recording
-from soco_tools.protocols import open_protocol
 from soco_tools.workbench.decode import decode
 
 SENT, RECEIVED = 0, 1

@@ -9,7 +9,7 @@ from soco_bms import messages
 from soco_bms.emulator import Emulator
 from soco_bms.frames import FRAME
 from soco_bms.sources import Source
-from soco_tools.protocols import open_protocol
+from soco_tools.capture.protocols import open_protocol
 
 CAPTURES = [
     path

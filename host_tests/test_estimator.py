@@ -14,7 +14,7 @@ from soco_bms.gauge.estimator import Estimator
 from soco_tools._bike.config.curves import REST_CURVES_MV, empty_mv, estimator_settings
 from soco_tools._bike.config.load import load_config
 from soco_tools._bike.config.schema import Pack
-from soco_tools.gauge.logfile import Sample, read_samples
+from soco_tools.capture._gauge_log.logfile import Sample, read_samples
 from soco_tools.gauge.run import estimate
 
 NAMES = sorted(path.stem for path in RIDES.glob("*.csv"))

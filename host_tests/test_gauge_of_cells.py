@@ -12,10 +12,10 @@ from portable.bms_gauge import HALF_MV, HIGH_MV, Pack
 from portable.radio_packs import DALY_A5, daly_a5
 from soco_tools._basics.errors import UserError
 from soco_tools._bike.config import schema
+from soco_tools.capture._gauge_log.logfile import read_samples
+from soco_tools.capture.protocols import open_protocol
 from soco_tools.capture.reader import Recording
-from soco_tools.gauge.logfile import read_samples
 from soco_tools.gauge.run import estimate
-from soco_tools.protocols import open_protocol
 from soco_tools.workbench.decode import decode
 
 STATUS, COUNTS, CELLS = (DALY_A5[at] for at in (0, 4, 5))

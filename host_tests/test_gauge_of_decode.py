@@ -9,9 +9,9 @@ from helpers import capture_text, soco
 from portable import published as p
 from portable import published_packs as packs
 from soco_tools._basics.errors import UserError
+from soco_tools.capture._gauge_log.logfile import read_samples
+from soco_tools.capture.protocols import open_protocol
 from soco_tools.capture.reader import Recording
-from soco_tools.gauge.logfile import read_samples
-from soco_tools.protocols import open_protocol
 from soco_tools.workbench.decode import decode
 
 

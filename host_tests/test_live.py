@@ -20,8 +20,8 @@ from helpers import (
     soco,
 )
 from portable import published as p
+from soco_tools.capture._timeline import timed
 from soco_tools.workbench import replay
-from soco_tools.workbench.timeline import timed
 
 ROUND = (
     p.DASHBOARD_MON,

@@ -6,9 +6,9 @@ import pytest
 
 from helpers import capture_text
 from portable.published import POLL
+from soco_tools.capture.protocols import open_protocol
 from soco_tools.capture.reader import Recording
 from soco_tools.capture.stamps import StampRemover
-from soco_tools.protocols import open_protocol
 
 ASK = POLL.hex(" ").upper()
 DAY = 86400

@@ -7,8 +7,8 @@ import pytest
 from helpers import CASES, NO_CASES, soco
 from portable import published as p
 from soco_bms.frames import FRAME
+from soco_tools.capture.protocols import open_protocol
 from soco_tools.capture.reader import Recording
-from soco_tools.protocols import open_protocol
 
 # Its bytes are those that are hard to write in a table: a space, a comma, quotes, a backslash.
 AWKWARD = p.built("B6 6B AA 5A", "20 2C 22 27 5C 3B 09 31 3E 00")

@@ -14,8 +14,8 @@ from soco_tools._basics.resources import board_names
 from soco_tools._bike.config.assignments import parse_assignments
 from soco_tools._bike.config.load import load_config, parse_config
 from soco_tools._bike.config.review import review
+from soco_tools.capture.protocols import NAMES
 from soco_tools.cli.common import one_of
-from soco_tools.protocols import NAMES
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.toml"))
 

@@ -12,7 +12,7 @@ from helpers import CASES, NO_CASES, events_of
 from portable import jk_frames
 from portable import published as p
 from portable import published_packs as packs
-from soco_tools.protocols import NAMES, open_protocol
+from soco_tools.capture.protocols import NAMES, open_protocol
 from test_log_times import read_log
 
 FRAMES = {

@@ -12,7 +12,7 @@ from helpers import make_flash
 from portable.support import Table
 from soco_bms.instruments import tap
 from soco_tools._basics.errors import UserError
-from soco_tools.protocols import open_protocol
+from soco_tools.capture.protocols import open_protocol
 from soco_tools.via_board.listener import BoardListener
 from soco_tools.via_board.session import Batch, Session
 

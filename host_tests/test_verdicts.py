@@ -22,8 +22,8 @@ from portable.radio_packs import JBD_STATUS, Jk, jbd
 from portable.support import refusal
 from soco_tools._basics.advice import command
 from soco_tools._manual import page_titles
+from soco_tools.capture.protocols import open_protocol
 from soco_tools.cli import app
-from soco_tools.protocols import open_protocol
 from soco_tools.via_board._examine import examine_board
 from soco_tools.via_board.doctor import check_board
 from soco_tools.workbench._texts import TEXTS

@@ -17,10 +17,10 @@ from portable.support import Table, printed
 from soco_bms import frames
 from soco_bms.instruments import tap
 from soco_tools._basics.errors import UserError
+from soco_tools.capture.protocols import open_protocol
 from soco_tools.capture.reader import open_recording
 from soco_tools.cli import app
 from soco_tools.ports import Port
-from soco_tools.protocols import open_protocol
 from soco_tools.sim.bluetooth import Radio
 from soco_tools.via_board import session
 from soco_tools.via_board.doctor import check_board

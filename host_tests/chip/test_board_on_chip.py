@@ -7,7 +7,7 @@ from bench.computer import run_program
 from bench.gauge_chip import GAUGE_CONFIG, apply
 from bench.ride import Ride, firmware
 from helpers import SOCO_BMS
-from soco_tools.gauge.logfile import Sample
+from soco_tools.capture._gauge_log.logfile import Sample
 
 
 def board(ride, *words, code=0):

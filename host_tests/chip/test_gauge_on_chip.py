@@ -9,7 +9,7 @@ from chip_helpers import assert_on_time, files_in, filesystem_region
 from bench.gauge_chip import GAUGE_CONFIG, after_a_power_cut, apply
 from bench.ride import Ride, firmware
 from helpers import M50_PACK
-from soco_tools.gauge.logfile import Sample
+from soco_tools.capture._gauge_log.logfile import Sample
 
 # 17 cells at rest at 50 %, by the published curve of the LG M50.
 HALF_V = 63.767

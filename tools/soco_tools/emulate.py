@@ -16,7 +16,7 @@ from ._basics.errors import UserError
 from ._bike.config.resolve import emulator_config
 from ._bike.config.schema import Config
 from ._bike.config.sources import kind_of
-from .pack._probes import probe_notes
+from .capture._probes import probe_notes
 from .ports import PackAdapter, Port
 
 Say = Callable[[str], None]

@@ -1,1 +1,1 @@
-"""Reads recordings of a bus in any known form, and writes our own."""
+"""Reading recordings: any known form into frames, their values and times, and our own captures."""

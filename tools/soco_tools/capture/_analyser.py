@@ -7,11 +7,11 @@ from itertools import chain, islice
 from soco_bms.frames import FRAME
 
 from .._basics.errors import printable
-from ..protocols import Protocol
 from ._cells import radix_of
 from ._channels import Channels
 from ._exports import Row
 from .events import Chunk, Event
+from .protocols import Protocol
 
 _ROWS_TO_JUDGE = 2000
 # Two probes that see a frame begin within this time are on the same bus.

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Iterator
 from soco_bms.frames import FRAME
 
 from .._basics.errors import UserError
-from ..protocols import Protocol
 from ._channels import Channels
 from ._clock import COUNT, Brackets, Clock, Stamp
 from ._hci import Host, Payload, Stream
 from .events import Chunk, Event
+from .protocols import Protocol
 
 MAGIC = b"btsnoop\0"
 HOW_TO_RECORD = (

@@ -12,8 +12,8 @@ from typing import Generic, TypeVar
 
 from soco_bms.frames import BAD_CHECKSUM, FRAME
 
-from ..protocols import NAMES, Protocol, likeliest, open_protocol
 from .events import Chunk, Event, EventCutter
+from .protocols import NAMES, Protocol, likeliest, open_protocol
 
 _SAMPLE_BYTES = 4096
 _MOST_SAMPLES = 256

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from soco_bms.frames import FRAME
 
-from ..protocols import Protocol
 from ._runs import Run, is_bytelike
+from .protocols import Protocol
 
 # How far on a frame's next part may be, and its last. These keep memory flat.
 _NEXT_PART_CHARS = 32 * 1024

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from soco_bms.frames import Piece
 
-from ..protocols import Protocol
+from .protocols import Protocol
 
 
 class Chunk(NamedTuple):

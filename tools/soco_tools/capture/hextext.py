@@ -9,11 +9,11 @@ from itertools import islice
 
 from soco_bms.frames import FRAME
 
-from ..protocols import Protocol
 from ._clock import BRACKETED, Clock
 from ._joining import Ahead, End, Joined, Joiner
 from ._runs import SURE_RUN_BYTES, Line, Run, RunFinder, is_bytelike, is_count
 from .events import Chunk, Event, EventCutter
+from .protocols import Protocol
 
 _MOST_LABELS = 256
 _COLUMN_BYTES = 7

@@ -5,8 +5,8 @@ import time
 from soco_bms.frames import NOISE
 
 from ..ports import Port
-from ..protocols import Protocol
 from .events import Chunk, Event, EventCutter
+from .protocols import Protocol
 
 # A frame that has stalled for this long was cut off. JBD packs pause for over 50 ms in mid-frame.
 _STALLED_S = 0.5

@@ -14,7 +14,6 @@ from soco_bms.frames import FRAME
 from .._basics.errors import UserError
 from .._basics.lookalikes import plain_text
 from .._basics.textfile import detect_encoding
-from ..protocols import NAMES, Protocol, likeliest, open_protocol
 from . import _btsnoop, _zipped, native, ssm
 from ._analyser import AnalyserReader
 from ._dumps import SPELLINGS, Lines
@@ -23,6 +22,7 @@ from ._foreign import foreign_form
 from ._titles import minding_time_column
 from .events import Chunk, Event, cut_events
 from .hextext import HexReader
+from .protocols import NAMES, Protocol, likeliest, open_protocol
 
 _BLOCK_BYTES = 64 * 1024
 _RAW_CHUNK_BYTES = 2048

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from soco_bms.gauge.estimator import Estimator
 
+from ..capture._gauge_log.logfile import Sample
 from ..figure import new_figure, save_figure
-from .logfile import Sample
 from .playback import POWER_CUT_S
 
 

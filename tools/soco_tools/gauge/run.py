@@ -9,7 +9,7 @@ from soco_bms.sources._findings import doubt_in_words, floor_in_words
 from .._basics.errors import UserError
 from .._bike.config.curves import empty_mv, estimator_settings
 from .._bike.config.schema import Pack
-from .logfile import Sample, read_samples, shown_name
+from ..capture._gauge_log.logfile import Sample, read_samples, shown_name
 from .playback import POWER_CUT_S, Playback
 
 _SHOWN_WARNINGS = 5

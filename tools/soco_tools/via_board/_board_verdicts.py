@@ -11,7 +11,7 @@ from soco_bms.tracking import feeds
 from .._bike.circuit.names import bus_names
 from .._bike.circuit.upgrade import rewirings
 from .._bike.circuit.usb import usb_rule
-from ..protocols import Protocol
+from ..capture.protocols import Protocol
 from ..workbench._bus_verdicts import BusJudge, request_words
 from ..workbench._texts import verdict
 from ..workbench._traffic import Traffic

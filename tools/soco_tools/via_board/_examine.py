@@ -9,7 +9,7 @@ from soco_bms.tracking import feeds
 
 from .._board_port import BoardPort
 from ..capture.events import Event
-from ..protocols import open_protocol
+from ..capture.protocols import open_protocol
 from ..workbench._traffic import Traffic
 from ..workbench._verdict import Diagnosis
 from ._board_verdicts import BoardJudge, first_release_diagnosis, not_running_diagnosis

@@ -7,7 +7,7 @@ from soco_bms import sources
 from soco_bms.tracking import feeds
 
 from .._bike.circuit.names import gpio_name
-from ..pack._probes import far_above
+from ..capture._probes import far_above
 from ..workbench._texts import verdict
 from ..workbench._verdict import Verdict
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ..capture.events import Event
-from ..protocols import Protocol
+from ..capture.protocols import Protocol
 from ..workbench._verdict import Diagnosis
 from ..workbench._wording import as_pair
 from ..workbench.doctor import Examination

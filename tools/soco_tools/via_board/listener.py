@@ -10,8 +10,8 @@ from soco_bms.instruments import tap
 
 from ..capture.events import Chunk, Event
 from ..capture.live import Listener
+from ..capture.protocols import Protocol
 from ..ports import Port
-from ..protocols import Protocol
 from .session import Batch, Session, TapEndedError
 
 _ECHO_S = 0.05

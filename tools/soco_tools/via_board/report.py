@@ -13,7 +13,7 @@ from .._basics.errors import printable
 from .._basics.lookalikes import plain_text
 from ..capture.events import Event
 from ..capture.native import FORMAT, record_lines
-from ..protocols import SOCO
+from ..capture.protocols import SOCO
 
 # Released here.
 from ..workbench._wording import NOT_READY as NOT_READY

@@ -6,8 +6,8 @@ from soco_bms import codes
 
 from .._bike.circuit.names import BusNames, bus_names
 from .._bike.circuit.usb import usb_rule
-from ..describe import error_words
-from ..protocols import Protocol
+from ..capture._describe import error_words
+from ..capture.protocols import Protocol
 from ._texts import verdict
 from ._traffic import Traffic
 from ._verdict import Diagnosis, Verdict

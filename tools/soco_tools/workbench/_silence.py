@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from .._basics.advice import command
-from ..protocols import SOCO
+from ..capture.protocols import SOCO
 
 # The bike talks every 120 ms, and a BMS is asked every second or two.
 _SILENT_S = 3

@@ -11,12 +11,12 @@ from rich.progress import Progress
 from soco_bms.frames import BAD_CHECKSUM, FRAME, NOISE
 
 from .._basics.errors import UserError
+from ..capture._damage import Damage, no_frames_error
+from ..capture._masking import DamageMasker
+from ..capture._output import SHOWN_BYTES, Formatter, describe_problem
 from ..capture.events import Event
+from ..capture.protocols import Protocol
 from ..capture.reader import Recording
-from ..protocols import Protocol
-from ._masking import DamageMasker
-from .damage import Damage, no_frames_error
-from .output import SHOWN_BYTES, Formatter, describe_problem
 
 _BATCH_LINES = 1000
 _PROGRESS_FROM_BYTES = 512 * 1024

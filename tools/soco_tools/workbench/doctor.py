@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterable
 from soco_bms import frames
 
 from .._basics.errors import UserError
+from ..capture._damage import ANY_CONTENT
 from ..capture.events import Event
+from ..capture.protocols import Protocol
 from ..capture.reader import Recording
-from ..protocols import Protocol
 from ._bus_verdicts import BusJudge
 from ._traffic import Traffic
 from ._verdict import Diagnosis
 from ._wording import as_pair, indented, outcome_lines
-from .damage import ANY_CONTENT
 
 
 class Examination:

@@ -13,14 +13,14 @@ from rich.text import Text
 
 from soco_bms.frames import FRAME
 
+from ..capture._damage import Damage
+from ..capture._masking import DamageMasker
+from ..capture._output import Formatter, describe_problem
 from ..capture.events import Event
 from ..capture.live import Listener
 from ..capture.native import Recorder
-from ..protocols import SOCO, Protocol
-from ._masking import DamageMasker
+from ..capture.protocols import SOCO, Protocol
 from ._silence import SilenceWatch
-from .damage import Damage
-from .output import Formatter, describe_problem
 
 _REDRAW_S = 0.2
 _STALE_S = 2

@@ -11,11 +11,11 @@ from soco_bms import codes
 from soco_bms.frames import FRAME
 
 from .._basics.errors import UserError
+from ..capture._describe import Values, error_words
+from ..capture._timeline import timed
 from ..capture.events import Event
-from ..describe import Values, error_words
+from ..capture.protocols import Protocol
 from ..figure import new_figure, save_figure
-from ..protocols import Protocol
-from .timeline import timed
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable
 from soco_bms import frames
 from soco_bms.messages import unit_of
 
+from ..capture._timeline import is_request, timed
 from ..capture.events import Event
 from ..ports import Port
-from .timeline import is_request, timed
 
 _DRAIN_S = 0.25
 

@@ -4,9 +4,9 @@ import typer
 
 from ..._basics.errors import UserError
 from ..._basics.outputs import spare_inputs
+from ...capture._describe import KMH_PER_COUNT_TC_MAX
+from ...capture.protocols import NAMES, SOCO, open_protocol
 from ...capture.reader import open_recording
-from ...describe import KMH_PER_COUNT_TC_MAX
-from ...protocols import NAMES, SOCO, open_protocol
 from ..common import (
     examples,
     say,

@@ -8,9 +8,9 @@ import typer
 
 from ..._basics.outputs import spare_inputs
 from ...capture.live import Listener
+from ...capture.protocols import open_protocol
 from ...capture.reader import open_recording
 from ...ports import Port
-from ...protocols import open_protocol
 from .._streams import ReaderGoneError
 from ..common import (
     examples,

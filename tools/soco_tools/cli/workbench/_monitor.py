@@ -9,11 +9,11 @@ import typer
 from ..._basics.errors import UserError
 from ..._basics.outputs import spare_inputs
 from ..._board_port import BoardPort
+from ...capture._describe import KMH_PER_COUNT_TC_MAX
 from ...capture.live import Listener
 from ...capture.native import Recorder
-from ...describe import KMH_PER_COUNT_TC_MAX
+from ...capture.protocols import SOCO, open_protocol
 from ...ports import Port
-from ...protocols import SOCO, open_protocol
 from ..common import (
     BaudOption,
     examples,

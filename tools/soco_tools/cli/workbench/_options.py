@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ...protocols import NAMES, SOCO
+from ...capture.protocols import NAMES, SOCO
 from ..common import (
     one_of,
     positive,

@@ -7,10 +7,10 @@ import typer
 
 from ..._basics.errors import printable
 from ..._basics.outputs import spare_inputs
+from ...capture._damage import with_a_frame
+from ...capture._describe import KMH_PER_COUNT_TC_MAX
+from ...capture.protocols import SOCO, open_protocol
 from ...capture.reader import open_recording
-from ...describe import KMH_PER_COUNT_TC_MAX
-from ...protocols import SOCO, open_protocol
-from ...workbench.damage import with_a_frame
 from ..common import (
     check_picture_name,
     examples,

@@ -7,8 +7,8 @@ import typer
 
 from soco_bms import frames, messages
 
+from ...capture.protocols import open_protocol
 from ...ports import Port
-from ...protocols import open_protocol
 from ..common import (
     CountOption,
     LineFormat,

@@ -4,11 +4,11 @@ from typing import Annotated
 
 import typer
 
+from ...capture._damage import with_a_frame
 from ...capture.live import Listener
+from ...capture.protocols import open_protocol
 from ...capture.reader import open_recording
 from ...ports import Port
-from ...protocols import open_protocol
-from ...workbench.damage import with_a_frame
 from ..common import (
     PortOption,
     examples,

@@ -9,9 +9,9 @@ from soco_bms.frames import BAD_CHECKSUM, FRAME
 from soco_bms.health import SWAPPED_HEADER
 
 from .._basics.errors import UserError
-from ..capture.events import Event
-from ..capture.reader import Recording
-from ..protocols import NAMES, SOCO, Protocol, likeliest, open_protocol
+from .events import Event
+from .protocols import NAMES, SOCO, Protocol, likeliest, open_protocol
+from .reader import Recording
 
 # The forms that do not show that they come from a bus.
 ANY_CONTENT = ("text", "raw bytes")

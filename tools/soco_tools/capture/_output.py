@@ -8,10 +8,10 @@ from pydantic_core import to_json
 
 from soco_bms.frames import BAD_CHECKSUM
 
-from ..capture.events import Event
-from ..describe import Values
-from ..protocols import Protocol
+from ._describe import Values
 from ._masking import masked_frame
+from .events import Event
+from .protocols import Protocol
 
 # Half of a bike's frames never change, and the others change slowly.
 _CACHED_FRAMES = 4096

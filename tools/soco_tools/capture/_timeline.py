@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from soco_bms import frames
 from soco_bms.messages import unit_of
 
-from ..capture.events import Event
 from ..sim.bike import CONTROLLER_DELAY_MS, DASHBOARD_DELAY_MS, SLOT_MS
+from .events import Event
 
 BYTE_S = frames.BYTE_US / 1e6
 _SLOT_S = SLOT_MS / 1000

@@ -4,7 +4,7 @@ import re
 
 from soco_bms.frames import NOISE
 
-from ..capture.events import Event
+from .events import Event
 
 _MASK = b"*"
 # A frame's header and its type or command, which may always be shown.

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from soco_bms.frames import FRAME, OVERHEAD_BYTES
 
-from .._basics.errors import UserError
-from ..capture.events import Chunk, Event
+from ..._basics.errors import UserError
+from .._timeline import timed
+from ..events import Chunk, Event
 from ..protocols import SOCO
-from ..workbench.timeline import timed
-from ._lowest_cell import LowestCell
+from .lowest_cell import LowestCell
 
 _ROWS_TO_FIND_A_TIME = 500
 # A few rounds of polls.

@@ -7,9 +7,9 @@ from typing import Protocol as Interface
 from soco_bms import frames, packs
 from soco_bms.packs.protocol import PackParser
 
-from . import describe
-from .describe import Describe
-from .pack import describe as pack_describe
+from . import _describe as describe
+from . import _describe_pack as pack_describe
+from ._describe import Describe
 
 SOCO = "soco"
 NAMES = (SOCO, *packs.ALL_NAMES)

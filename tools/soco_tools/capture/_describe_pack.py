@@ -11,7 +11,7 @@ from soco_bms.packs.direction import Direction
 from soco_bms.packs.protocol import UNKNOWN, PackProtocol
 from soco_bms.packs.reading import NO_CELLS, PackState, implausibility, real_temps
 
-from ..describe import Values, ascii_text
+from ._describe import Values, ascii_text
 
 if TYPE_CHECKING:
     from soco_bms.shapes.values import PackValues

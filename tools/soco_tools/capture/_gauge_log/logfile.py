@@ -11,10 +11,10 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
-from .._basics.errors import UserError
-from .._basics.lookalikes import plain_text
-from .._basics.textfile import detect_encoding
-from ._decoded import Row, readings
+from ..._basics.errors import UserError
+from ..._basics.lookalikes import plain_text
+from ..._basics.textfile import detect_encoding
+from .decoded import Row, readings
 
 COLUMNS = ("time_s", "voltage_v", "current_a")
 # With the first two of these too, it is what `decode` writes: a row for each frame.
