@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from soco_bms.gauge.estimator import Estimator
-from soco_tools.gauge.playback import Playback
+from soco_tools.sim._playback import Playback
 
 FOLDER = Path(os.environ.get("SOCO_CELLS", Path(__file__).parents[2] / "shared/gauge/measured"))
 NO_CELLS = "no rides of measured cells; SOCO_CELLS names their folder"

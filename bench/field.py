@@ -9,7 +9,7 @@ from soco_bms.gauge.estimator import Estimator
 from soco_tools._bike.config.curves import estimator_settings
 from soco_tools._bike.config.schema import Pack
 from soco_tools.capture._gauge_log.logfile import read_samples
-from soco_tools.gauge.playback import Playback
+from soco_tools.sim._playback import Playback
 
 from . import cells
 from .figures import Figure

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from soco_tools.pack.players import DalyPlayer
-from soco_tools.pack.serve import played_pack
+from soco_tools.sim._players import DalyPlayer
+from soco_tools.sim._serve import played_pack
 
 from .figures import Figure, span
 from .pico import Pico

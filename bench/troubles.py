@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from soco_bms.gauge.estimator import Estimator
-from soco_tools.gauge.playback import Playback
+from soco_tools.sim._playback import Playback
 
 from .cells import (
     CELLS,

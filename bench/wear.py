@@ -12,7 +12,7 @@ from soco_tools._bike.config.curves import estimator_settings
 from soco_tools._bike.config.schema import Pack
 from soco_tools._firmware.image import SECTOR_BYTES, filesystem_image
 from soco_tools.capture._gauge_log.logfile import read_samples
-from soco_tools.gauge.playback import Playback
+from soco_tools.sim._playback import Playback
 
 from .figures import Figure
 from .gauge_chip import GAUGE_CONFIG, RIDES

@@ -6,9 +6,9 @@ import pytest
 from rich.console import Console
 
 from helpers import PATIENCE_S, Wire, running, soco
-from soco_tools.demo._stage import Stage
 from soco_tools.demo.picture import draw
 from soco_tools.demo.run import _TOUR
+from soco_tools.sim._scenes.stage import Stage
 
 
 def test_piped_it_tells_the_story_in_plain_lines_and_ends():

@@ -12,7 +12,7 @@ from soco_bms.gauge.estimator import Estimator
 from soco_bms.gauge.memory import Memory
 from soco_tools._bike.config.curves import REST_CURVES_MV, empty_mv, estimator_settings
 from soco_tools._bike.config.schema import Pack
-from soco_tools.gauge.playback import Playback
+from soco_tools.sim._playback import Playback
 from test_estimator import EMPTY_V, full_ride, near_end, ride
 
 PACK = Pack(empty_v=EMPTY_V)

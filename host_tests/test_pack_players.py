@@ -11,7 +11,7 @@ from dalybms import DalyBMS
 from helpers import NO_VECTORS, VECTORS, Wire, cable, running, soco
 from portable import published_packs as real
 from portable.published import hx
-from soco_tools.pack.players import DalyPlayer, Eg4Player, FoxessPlayer, PlayedPack
+from soco_tools.sim._players import DalyPlayer, Eg4Player, FoxessPlayer, PlayedPack
 
 VALUES = ("voltage=53.2", "soc=88", "current=-2.4", "temp=26", "cycles=11")
 

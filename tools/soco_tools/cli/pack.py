@@ -129,7 +129,7 @@ def serve(
     baud: BaudOption = None,
 ) -> None:
     """Play a pack, to try a board with no battery."""
-    from ..pack.serve import ROLES, WIDER_LIMITS, played_pack, serve
+    from ..sim._serve import ROLES, WIDER_LIMITS, played_pack, serve
 
     _protocols_at(protocol, address)
     try:

@@ -10,9 +10,9 @@ from soco_bms.emulator import FRESHNESS
 from soco_bms.messages import encode
 from soco_bms.tracking import feeds
 
-from ._pack import DRAIN_SPEED_UP
-from ._ride import RideScene
-from .scene import Scene
+from ..sim._scenes.pack import DRAIN_SPEED_UP
+from ..sim._scenes.ride import RideScene
+from ..sim._scenes.scene import Scene
 
 _WIDTH = 78
 _GAUGE_CELLS = 30

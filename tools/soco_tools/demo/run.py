@@ -9,9 +9,9 @@ from pathlib import Path
 
 from rich.live import Live
 
+from ..sim._scenes.ride import RideScene
+from ..sim._scenes.stage import Stage, Step
 from ..sim.bike import POLL_PERIOD_MS
-from ._ride import RideScene
-from ._stage import Stage, Step
 from .keys import keyboard
 from .picture import draw
 

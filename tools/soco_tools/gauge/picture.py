@@ -8,7 +8,7 @@ from soco_bms.gauge.estimator import Estimator
 
 from ..capture._gauge_log.logfile import Sample
 from ..figure import new_figure, save_figure
-from .playback import POWER_CUT_S
+from ..sim._playback import POWER_CUT_S
 
 
 class Picture:

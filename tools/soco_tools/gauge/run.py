@@ -10,7 +10,7 @@ from .._basics.errors import UserError
 from .._bike.config.curves import empty_mv, estimator_settings
 from .._bike.config.schema import Pack
 from ..capture._gauge_log.logfile import Sample, read_samples, shown_name
-from .playback import POWER_CUT_S, Playback
+from ..sim._playback import POWER_CUT_S, Playback
 
 _SHOWN_WARNINGS = 5
 

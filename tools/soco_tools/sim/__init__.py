@@ -1,1 +1,1 @@
-"""A bike, a display and a board in simulated time. All of it runs on MicroPython too."""
+"""Simulating: a bike, packs, a display and a board. The public modules run on MicroPython too."""

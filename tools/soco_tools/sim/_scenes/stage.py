@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from ._ride import RideScene
+from .ride import RideScene
 from .scene import Scene
 
 # When in seconds, what to say, and which keys to press.

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from .._bike.config.schema import Config
-from ..sim.bluetooth import Radio
-from ._pack import ADDRESS, BluetoothPack
+from ..._bike.config.schema import Config
+from ..bluetooth import Radio
+from .pack import ADDRESS, BluetoothPack
 from .scene import Scene
 
 _STEP_MS = 200

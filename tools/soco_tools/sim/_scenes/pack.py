@@ -1,8 +1,8 @@
 """A Daly with Bluetooth, which the ride drains."""
 
-from ..pack.players import DalyPlayer, PlayedPack
-from ..sim.board import VirtualBoard
-from ..sim.peripheral import NOTIFY, WRITE, WRITE_NO_RESPONSE, Peripheral
+from .._players import DalyPlayer, PlayedPack
+from ..board import VirtualBoard
+from ..peripheral import NOTIFY, WRITE, WRITE_NO_RESPONSE, Peripheral
 
 ADDRESS = "02:00:00:00:00:01"
 # At the true rate, a viewer would wait a minute for each percent.

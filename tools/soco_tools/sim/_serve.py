@@ -9,7 +9,7 @@ from soco_bms.frames import FRAME
 from soco_bms.packs.protocol import PackParser
 
 from ..ports import Port
-from .players import DalyPlayer, Eg4Player, FoxessPlayer, PlayedPack, Player
+from ._players import DalyPlayer, Eg4Player, FoxessPlayer, PlayedPack, Player
 
 # A pack can report more current than the bike's frame can hold.
 WIDER_LIMITS = {"current": (-300, 300)}

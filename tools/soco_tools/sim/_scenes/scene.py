@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 from soco_bms import codes
 from soco_bms.storage import CONFIG_FILE
 
-from .._bike.config.resolve import board_config
-from .._bike.config.schema import Config
-from ..sim.bike import Bike
-from ..sim.board import VirtualBoard
-from ..sim.lcd import LcdModel
+from ..._bike.config.resolve import board_config
+from ..._bike.config.schema import Config
+from ..bike import Bike
+from ..board import VirtualBoard
+from ..lcd import LcdModel
 
 if TYPE_CHECKING:
     from soco_bms.shapes.config import SourceConfig
