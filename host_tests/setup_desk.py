@@ -7,9 +7,9 @@ import tomllib
 from dataclasses import replace
 from pathlib import Path
 
-from soco_tools import install
+from soco_tools._board import install
+from soco_tools._board.remote import NoAnswerError, Remote
 from soco_tools.cli.common import say
-from soco_tools.remote import NoAnswerError, Remote
 from soco_tools.setup import _board, _session
 from soco_tools.workbench._verdict import Diagnosis, Verdict
 

@@ -6,8 +6,8 @@ from helpers import ROOT, resolved
 from soco_tools._basics.errors import UserError
 from soco_tools._bike.config.load import parse_config
 from soco_tools._bike.config.review import review
+from soco_tools._board.adapter.emulate import emulate
 from soco_tools._firmware import build
-from soco_tools.emulate import emulate
 
 ADDRESS = "C8:47:8C:00:00:01"
 LINK = f"[link]\nbluetooth = '{ADDRESS}'\n"

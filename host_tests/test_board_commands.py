@@ -11,9 +11,9 @@ from portable import published as p
 from portable.radio_packs import Jk
 from portable.support import Table
 from soco_bms.storage import Settings
-from soco_tools import _repl
 from soco_tools._basics.errors import UserError
-from soco_tools._board_port import BoardPort
+from soco_tools._board import repl
+from soco_tools._board.usb import BoardPort
 from soco_tools.sim.bluetooth import Radio
 
 GAUGE = "source.type = 'gauge'"
@@ -181,11 +181,11 @@ def test_nothing_is_typed_into_the_bikes_bus():
 
 
 def test_a_silent_port_and_a_board_that_falls_silent_are_given_up(monkeypatch):
-    monkeypatch.setattr(_repl, "_PROMPT_S", 0.01)
-    monkeypatch.setattr(_repl, "_ANSWER_S", 0.01)
+    monkeypatch.setattr(repl, "_PROMPT_S", 0.01)
+    monkeypatch.setattr(repl, "_ANSWER_S", 0.01)
     with Wire() as wire, BoardPort(wire.name) as port:
         with pytest.raises(UserError, match="no MicroPython prompt"):
-            _repl.Repl(port).__enter__()
+            repl.Repl(port).__enter__()
         wire.write(b">R\x00OKhalf an answ")
         with pytest.raises(UserError, match="stopped answering"):
-            _repl.Repl(port).run("bms.status()")
+            repl.Repl(port).run("bms.status()")

@@ -5,11 +5,11 @@ import sys
 import pytest
 import serial
 
-from soco_tools import _board_port
 from soco_tools._basics.errors import UserError
+from soco_tools._board import usb as _board_port
+from soco_tools._board.ports import PackAdapter, Port
+from soco_tools._board.remote import Remote
 from soco_tools.cli.workbench import monitor
-from soco_tools.ports import PackAdapter, Port
-from soco_tools.remote import Remote
 from soco_tools.via_board.doctor import check_board
 
 OFF, BOTH, STRAP, RESET = (False, False), (True, True), (True, False), (False, True)

@@ -8,7 +8,7 @@ from helpers import CASES, NO_CASES, soco
 from portable.direction import DISCHARGING, daly_with
 from soco_bms import clock
 from soco_bms.packs.poller import SerialPoller
-from soco_tools.pack import read
+from soco_tools._board.adapter import read_pack as read
 
 
 class InstantPack:

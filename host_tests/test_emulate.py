@@ -6,7 +6,7 @@ import serial
 from helpers import Wire, interrupt, one_line_failure, running, soco
 from portable import published as p
 from soco_tools._basics.errors import UserError
-from soco_tools.ports import Port
+from soco_tools._board.ports import Port
 
 LDS = [word for name, value in p.LDS_VALUES.items() for word in ("--set", f"{name}={value}")]
 

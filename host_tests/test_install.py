@@ -10,11 +10,11 @@ import pytest
 import manual
 from helpers import ROOT
 from soco_bms import __version__
-from soco_tools import install
 from soco_tools._basics.errors import UserError
+from soco_tools._board import install
+from soco_tools._board.remote import NoAnswerError, Remote
 from soco_tools._firmware import transfer
 from soco_tools._progress import shown
-from soco_tools.remote import NoAnswerError, Remote
 from stand_in import FILESYSTEMS, Flash
 
 OURS = (ROOT / "firmware/boot.py").read_bytes()

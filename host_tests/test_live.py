@@ -20,8 +20,8 @@ from helpers import (
     soco,
 )
 from portable import published as p
+from soco_tools._board.adapter import replay
 from soco_tools.capture._timeline import timed
-from soco_tools.workbench import replay
 
 ROUND = (
     p.DASHBOARD_MON,

@@ -12,9 +12,9 @@ from portable.pack_pitfalls import reading_of
 from portable.published import hx
 from soco_bms import packs
 from soco_bms.frames import FRAME
+from soco_tools._board.adapter.read_pack import format_reading
 from soco_tools.capture._output import Formatter
 from soco_tools.capture.protocols import open_protocol
-from soco_tools.pack.read import format_reading
 
 
 def case_text(name):

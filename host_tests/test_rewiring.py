@@ -6,9 +6,9 @@ import mpy_cross
 import pytest
 
 from soco_bms import __version__
-from soco_tools import install
 from soco_tools._basics.errors import UserError
 from soco_tools._bike.circuit.upgrade import rewirings
+from soco_tools._board import install
 from stand_in import FILESYSTEMS, Flash
 from test_install import Board, install_on  # noqa: F401
 

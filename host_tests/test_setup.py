@@ -12,8 +12,8 @@ from portable.support import Table
 from setup_desk import BRIDGE, ESP32, FINDING, FIXED, PICO, Board, Desk, written
 from soco_tools._basics.errors import UserError
 from soco_tools._bike.circuit.upgrade import rewirings
+from soco_tools._board.probe import probe
 from soco_tools.setup import _session
-from soco_tools.setup._probe import probe
 from soco_tools.workbench._verdict import Diagnosis, Verdict
 
 

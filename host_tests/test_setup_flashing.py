@@ -9,8 +9,9 @@ import pytest
 from esp_rom import MEGABYTE, EspRom, download, program
 from setup_desk import ESP32, Board, Desk, written
 from soco_tools._basics.errors import UserError
+from soco_tools._board import flasher as _esptool
 from soco_tools._firmware.esp_image import read_image
-from soco_tools.setup import _esptool, _flashing
+from soco_tools.setup import _flashing
 
 IMAGE = download()
 NAME = "ESP32_GENERIC-20260406-v1.28.0.bin"

@@ -8,8 +8,8 @@ from helpers import make_flash
 from portable.radio_packs import Jk, named
 from portable.radio_scan import device
 from portable.support import Table
-from soco_tools.remote import Remote
-from soco_tools.setup._scan import Heard, scan
+from soco_tools._board.remote import Remote
+from soco_tools._board.scan import Heard, scan
 from soco_tools.sim.bluetooth import Radio
 from stand_in import Flash
 

@@ -12,9 +12,9 @@ from helpers import make_flash
 from portable.support import Table
 from soco_bms.instruments import tap
 from soco_tools._basics.errors import UserError
+from soco_tools._board.tap.listener import BoardListener
+from soco_tools._board.tap.session import Batch, Session
 from soco_tools.capture.protocols import open_protocol
-from soco_tools.via_board.listener import BoardListener
-from soco_tools.via_board.session import Batch, Session
 
 # MicroPython's CFG_TUD_CDC_TX_BUFSIZE, and an ESP32's SOC_UART_FIFO_LEN.
 USB_BUFFER_BYTES, UART_FIFO_BYTES = 256, 128
@@ -134,7 +134,7 @@ class ScriptedBoard:
 
 
 def test_a_board_of_release_1_1_0_is_read_and_a_later_format_is_refused(monkeypatch):
-    monkeypatch.setattr("soco_tools._board_port._LISTEN_FIRST_S", 0)
+    monkeypatch.setattr("soco_tools._board.usb._LISTEN_FIRST_S", 0)
     session = Session(ScriptedBoard(b"soco-tap 1 5"))
     assert session.begin() == 5
     assert session.batch() == Batch(bytes.fromhex("0a000000 00 0200 c55c"), 77, 3)
@@ -143,16 +143,16 @@ def test_a_board_of_release_1_1_0_is_read_and_a_later_format_is_refused(monkeypa
 
 
 def test_a_board_left_in_the_raw_repl_is_brought_out_of_it(monkeypatch):
-    monkeypatch.setattr("soco_tools._board_port._LISTEN_FIRST_S", 0)
-    monkeypatch.setattr("soco_tools.via_board.session._QUICK_PROMPT_S", 0.01)
+    monkeypatch.setattr("soco_tools._board.usb._LISTEN_FIRST_S", 0)
+    monkeypatch.setattr("soco_tools._board.tap.session._QUICK_PROMPT_S", 0.01)
     board = ScriptedBoard(b"soco-tap 1 5")
     board.script |= {b"\x03": b"", b"\x03\x02": b"\r\nMicroPython v1.24.1\r\n>>> "}
     assert Session(board).begin() == 5
 
 
 def test_an_answer_that_breaks_off_is_a_gap_and_the_tap_is_begun_again(monkeypatch):
-    monkeypatch.setattr("soco_tools._board_port._LISTEN_FIRST_S", 0)
-    monkeypatch.setattr("soco_tools.via_board.session._BROKEN_OFF_S", 0.01)
+    monkeypatch.setattr("soco_tools._board.usb._LISTEN_FIRST_S", 0)
+    monkeypatch.setattr("soco_tools._board.tap.session._BROKEN_OFF_S", 0.01)
     board, gaps = ScriptedBoard(b"soco-tap 2 5"), []
     board.script |= {b"+": b"", b"?": b"=AAAA\r\n"}
     listener = BoardListener(board, open_protocol(), gaps.append)

@@ -438,7 +438,7 @@ def test_the_boards_words_do_not_matter(tmp_path):
 
 @pytest.mark.parametrize("fault", [f.di_loose, f.stock_pack(1)])
 def test_a_board_that_cannot_keep_quiet_names_both_causes(tmp_path, monkeypatch, fault):
-    monkeypatch.setattr("soco_tools.via_board.session.Session._leave_a_poll", lambda self: False)
+    monkeypatch.setattr("soco_tools._board.tap.session.Session._leave_a_poll", lambda self: False)
     (verdict,) = examined(riding(fault)(tmp_path)).verdicts
     assert verdict.code == "replies_lost" and "stock pack" in verdict.cause
     assert "If error 94 is gone" in verdict.action and "GP0 goes to" in verdict.action

@@ -17,14 +17,14 @@ from portable.support import Table, printed
 from soco_bms import frames
 from soco_bms.instruments import tap
 from soco_tools._basics.errors import UserError
+from soco_tools._board.ports import Port
+from soco_tools._board.tap import session
+from soco_tools._board.tap.listener import BoardListener
 from soco_tools.capture.protocols import open_protocol
 from soco_tools.capture.reader import open_recording
 from soco_tools.cli import app
-from soco_tools.ports import Port
 from soco_tools.sim.bluetooth import Radio
-from soco_tools.via_board import session
 from soco_tools.via_board.doctor import check_board
-from soco_tools.via_board.listener import BoardListener
 
 FIXED = "source.type = 'fixed'\nvalues.soc = 61\n"
 GAUGE = "source.type = 'gauge'\n"
@@ -33,7 +33,7 @@ SERIAL_POLL = hx("C5 5C 5A AA 01 9C 9D 0D")
 
 @pytest.fixture(autouse=True)
 def no_listening_first(monkeypatch):
-    monkeypatch.setattr("soco_tools._board_port._LISTEN_FIRST_S", 0.01)
+    monkeypatch.setattr("soco_tools._board.usb._LISTEN_FIRST_S", 0.01)
 
 
 def riding(tmp_path, text=FIXED, **settings):

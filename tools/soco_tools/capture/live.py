@@ -4,7 +4,7 @@ import time
 
 from soco_bms.frames import NOISE
 
-from ..ports import Port
+from .._board.ports import Port
 from .events import Chunk, Event, EventCutter
 from .protocols import Protocol
 

@@ -14,8 +14,8 @@ from .._basics.names import plain_name
 from .common import checked_assignments, examples, say
 
 if TYPE_CHECKING:
-    from .._board_calls import Overrides
-    from .._repl import Repl
+    from .._board.calls import Overrides
+    from .._board.repl import Repl
 
 commands = typer.Typer()
 board = typer.Typer(
@@ -37,9 +37,9 @@ _MOST_PACK_V = fields.LIMITS["voltage"][1]
 
 @contextmanager
 def _prompt(port_name: str | None) -> "Iterator[Repl]":
-    from .._board_port import BoardPort
-    from .._repl import Repl
-    from ..remote import find_port
+    from .._board.remote import find_port
+    from .._board.repl import Repl
+    from .._board.usb import BoardPort
 
     with BoardPort(port_name or find_port()) as port, Repl(port) as repl:
         yield repl
@@ -53,7 +53,7 @@ def _show(lines: Iterable[str], port: str | None) -> None:
 @board.command(epilog=examples("board status"))
 def status(port: BoardPortOption = None) -> None:
     """Show what the bike is told, where each value comes from, and recent events."""
-    from .. import _board_calls
+    from .._board import calls as _board_calls
 
     with _prompt(port) as repl:
         lines = _board_calls.status(repl)
@@ -69,7 +69,7 @@ def set_values(
     port: BoardPortOption = None,
 ) -> None:
     """Tell the bike these values in place of the source's."""
-    from .. import _board_calls
+    from .._board import calls as _board_calls
 
     values = checked_assignments(assignments, hint="NAME=VALUE")
     with _prompt(port) as repl:
@@ -86,7 +86,7 @@ def release(
     port: BoardPortOption = None,
 ) -> None:
     """Give values that were set back to the source."""
-    from .. import _board_calls
+    from .._board import calls as _board_calls
 
     names = [plain_name(name, fields.NAMES) for name in names or ()]
     try:
@@ -135,7 +135,7 @@ def calibrate(
     port: BoardPortOption = None,
 ) -> None:
     """Correct the gauge's divider, and save the correction."""
-    from .. import _board_calls
+    from .._board import calls as _board_calls
 
     with _prompt(port) as repl:
         calibration = _board_calls.calibrate(repl, volts)
@@ -157,7 +157,7 @@ def scan(
     port: BoardPortOption = None,
 ) -> None:
     """List the Bluetooth BMSs in range of the board."""
-    from .. import _board_calls
+    from .._board import calls as _board_calls
 
     with _prompt(port) as repl:
         say("Listening for a few seconds")
@@ -169,7 +169,7 @@ def scan(
 @board.command(epilog=examples("board forget"))
 def forget(port: BoardPortOption = None) -> None:
     """Make the gauge forget its charge and all that it has learned, as for a new pack."""
-    from .. import _board_calls
+    from .._board import calls as _board_calls
 
     with _prompt(port) as repl:
         lines = _board_calls.forget(repl)
@@ -190,7 +190,7 @@ def restart(
     port: BoardPortOption = None,
 ) -> None:
     """Restart the board. The bike misses a few replies, and unsaved overrides end."""
-    from .. import _board_calls
+    from .._board import calls as _board_calls
 
     with _prompt(port) as repl:
         if without_main:

@@ -57,7 +57,7 @@ def emulate(
     """Be the battery, through a USB-RS485 adapter."""
     from .._bike.config.load import load_config
     from .._bike.config.sources import kind_of
-    from ..emulate import emulate
+    from .._board.adapter.emulate import emulate
 
     overrides = checked_assignments(assignments)
     loaded = load_config(config)
@@ -122,8 +122,8 @@ def install(
     ] = None,
 ) -> None:
     """Put the firmware on a board that runs MicroPython 1.24 or newer."""
+    from .._board.install import install
     from .._progress import shown
-    from ..install import install
 
     def say_if_read(message: str) -> None:
         # Ending quietly here would pass for an install that went well.

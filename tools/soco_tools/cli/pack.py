@@ -13,7 +13,7 @@ from soco_bms import packs
 from .._basics.errors import printable
 from .._basics.names import plain_name
 from .._basics.outputs import spare_inputs
-from ..ports import PackAdapter, Port
+from .._board.ports import PackAdapter, Port
 from .common import (
     BaudOption,
     ConfigOption,
@@ -98,7 +98,7 @@ def read(
     from soco_bms.packs.poller import SerialPoller
 
     from .._bike.config.sources import link_config
-    from ..pack.read import format_reading, readings
+    from .._board.adapter.read_pack import format_reading, readings
 
     names = _protocols_at(protocol, address)
     ignored = _probes_in(ignore_probes) if ignore_probes else []

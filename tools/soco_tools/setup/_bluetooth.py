@@ -3,10 +3,10 @@
 from .._basics.errors import UserError
 from .._bike.form.bms import MAKES
 from .._bike.form.question import Choice
+from .._board.remote import Remote
+from .._board.scan import SCAN_MS, Heard, scan
 from .._progress import Stage
-from ..remote import Remote
 from ._asking import choose, tell
-from ._scan import SCAN_MS, Heard, scan
 
 
 def pick_bms(remote: Remote, stage: Stage, earlier_address: str | None) -> Heard | None:

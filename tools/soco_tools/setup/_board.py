@@ -7,6 +7,9 @@ from typing import NamedTuple
 from .._bike.config.load import load_profile
 from .._bike.form.form import all_boards, board_question
 from .._bike.form.question import Choice
+from .._board.ports import usb_ports
+from .._board.probe import Found, NotReadyError, probe
+from .._board.remote import NATIVE_USB_VENDORS, Remote
 from .._firmware.downloads import (
     NO_PORT_ADVICE,
     SILENT_PORT_ADVICE,
@@ -15,11 +18,8 @@ from .._firmware.downloads import (
     is_esp32,
 )
 from .._progress import Stage
-from ..ports import usb_ports
-from ..remote import NATIVE_USB_VENDORS, Remote
 from ._asking import BackError, choose, choose_if_answered, is_typed, put, tell, tell_unbroken
 from ._flashing import offer_flashing
-from ._probe import Found, NotReadyError, probe
 
 _AGAIN = Choice("again", "again", "Look again")
 _GO_ON = Choice("without", "without", "Go on without a board, and only write the file")

@@ -5,9 +5,9 @@ from .._basics.errors import UserError
 from .._bike.circuit.usb import usb_rule
 from .._bike.config.schema import Config
 from .._bike.form.quantities import volts_in
-from .._board_calls import Calibration, calibrate
-from .._board_port import BoardPort
-from .._repl import Repl
+from .._board.calls import Calibration, calibrate
+from .._board.repl import Repl
+from .._board.usb import BoardPort
 from ._asking import BackError, ask, confirm, tell, tell_unbroken
 
 

@@ -10,6 +10,7 @@ from .._bike.form.draft import Draft, draft_for
 from .._bike.form.earlier import Earlier, read_earlier
 from .._bike.form.form import Field, Form, Situation, all_boards, fill_in
 from .._bike.form.question import Choice, Question
+from .._board.probe import Found
 from .._progress import Stage
 from ._asking import (
     BackError,
@@ -23,7 +24,6 @@ from ._asking import (
 )
 from ._bluetooth import pick_bms
 from ._board import BeforeErasing, find_board
-from ._probe import Found
 
 
 class Interview:

@@ -11,8 +11,9 @@ from .._bike.circuit.upgrade import Rewiring, rewirings
 from .._bike.circuit.usb import usb_rule
 from .._bike.form.draft import Draft
 from .._bike.form.earlier import Earlier
+from .._board.install import install
+from .._board.probe import Found
 from .._progress import Stage, shown
-from ..install import install
 from ..via_board._examine import examine_board
 from ..workbench._verdict import Diagnosis, Outcome
 from ..workbench._wording import lines_before_wiring
@@ -30,7 +31,6 @@ from ._calibration import offer_calibration
 from ._circuit import save_page, show_circuit
 from ._file import keep_beside, read_file, write_file
 from ._interview import Interview
-from ._probe import Found
 
 
 def run_setup(out: Path, port_name: str | None, say: Callable[[str], None]) -> None:

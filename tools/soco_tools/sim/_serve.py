@@ -8,7 +8,7 @@ from soco_bms.codes import FAULTS
 from soco_bms.frames import FRAME
 from soco_bms.packs.protocol import PackParser
 
-from ..ports import Port
+from .._board.ports import Port
 from ._players import DalyPlayer, Eg4Player, FoxessPlayer, PlayedPack, Player
 
 # A pack can report more current than the bike's frame can hold.

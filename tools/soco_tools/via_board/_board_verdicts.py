@@ -11,12 +11,12 @@ from soco_bms.tracking import feeds
 from .._bike.circuit.names import bus_names
 from .._bike.circuit.upgrade import rewirings
 from .._bike.circuit.usb import usb_rule
+from .._board.tap.release_1_1 import states_from_words
 from ..capture.protocols import Protocol
 from ..workbench._bus_verdicts import BusJudge, request_words
 from ..workbench._texts import verdict
 from ..workbench._traffic import Traffic
 from ..workbench._verdict import Diagnosis, Verdict
-from ._release_1_1 import states_from_words
 from ._source_verdicts import source_notes, source_verdicts
 
 if TYPE_CHECKING:

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 from soco_bms import codes
 from soco_bms.tracking import feeds
 
-from .._board_port import BoardPort
+from .._board.tap.listener import BoardListener
+from .._board.tap.refusals import FirstReleaseError, NotRunningError
+from .._board.usb import BoardPort
 from ..capture.events import Event
 from ..capture.protocols import open_protocol
 from ..workbench._traffic import Traffic
 from ..workbench._verdict import Diagnosis
 from ._board_verdicts import BoardJudge, first_release_diagnosis, not_running_diagnosis
-from ._refusals import FirstReleaseError, NotRunningError
-from .listener import BoardListener
 
 if TYPE_CHECKING:
     from soco_bms.shapes.report import Facts

@@ -8,14 +8,14 @@ from soco_bms import frames
 from soco_bms.messages import unit_of
 
 from .._basics.errors import UserError
+from .._board.adapter.master import live_bus_error, require_quiet_bus
+from .._board.ports import Port
 from ..capture._output import describe_problem, jsonl_record, spaced_hex
 from ..capture._timeline import BYTE_S, is_request
 from ..capture.events import Event
 from ..capture.live import Listener
 from ..capture.protocols import Protocol
-from ..ports import Port
 from ..sim.bike import POLL_PERIOD_MS
-from .master import live_bus_error, require_quiet_bus
 
 # A later reply would run into the bike's next poll.
 _LATEST_START_MS = 93

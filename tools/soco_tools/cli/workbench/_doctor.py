@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 from ..._basics.outputs import spare_inputs
+from ..._board.ports import Port
 from ...capture.live import Listener
 from ...capture.protocols import open_protocol
 from ...capture.reader import open_recording
-from ...ports import Port
 from .._streams import ReaderGoneError
 from ..common import (
     examples,
@@ -37,7 +37,7 @@ def doctor(
     ] = None,
 ) -> None:
     """Say what is wrong and what to do. Exits with 1 if anything is."""
-    from ...remote import find_port
+    from ..._board.remote import find_port
     from ...via_board._report_file import with_commands_for_here
     from ...via_board.doctor import check_board
     from ...via_board.report import NOT_READY, verdict_in

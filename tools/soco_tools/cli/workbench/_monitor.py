@@ -8,12 +8,12 @@ import typer
 
 from ..._basics.errors import UserError
 from ..._basics.outputs import spare_inputs
-from ..._board_port import BoardPort
+from ..._board.ports import Port
+from ..._board.usb import BoardPort
 from ...capture._describe import KMH_PER_COUNT_TC_MAX
 from ...capture.live import Listener
 from ...capture.native import Recorder
 from ...capture.protocols import SOCO, open_protocol
-from ...ports import Port
 from ..common import (
     BaudOption,
     examples,
@@ -48,8 +48,8 @@ def monitor(
     via_board: ViaBoardOption = False,
 ) -> None:
     """Watch a live bus, and record it. Never transmits."""
-    from ...remote import find_port
-    from ...via_board.listener import BoardListener
+    from ..._board.remote import find_port
+    from ..._board.tap.listener import BoardListener
     from ...workbench._silence import silence_note
     from ...workbench.monitor import DashboardView, LogView, monitor
 

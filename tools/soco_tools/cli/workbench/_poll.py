@@ -7,8 +7,8 @@ import typer
 
 from soco_bms import frames, messages
 
+from ..._board.ports import Port
 from ...capture.protocols import open_protocol
-from ...ports import Port
 from ..common import (
     CountOption,
     LineFormat,

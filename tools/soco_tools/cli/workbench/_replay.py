@@ -4,11 +4,11 @@ from typing import Annotated
 
 import typer
 
+from ..._board.ports import Port
 from ...capture._damage import with_a_frame
 from ...capture.live import Listener
 from ...capture.protocols import open_protocol
 from ...capture.reader import open_recording
-from ...ports import Port
 from ..common import (
     PortOption,
     examples,
@@ -36,8 +36,8 @@ def replay(
     force: ForceOption = False,
 ) -> None:
     """Send a recording of the bike's bus to a port, with its timing."""
-    from ...workbench import replay
-    from ...workbench.master import require_quiet_bus
+    from ..._board.adapter import replay
+    from ..._board.adapter.master import require_quiet_bus
 
     protocol = open_protocol()
     with open_recording(file) as recording:

@@ -1,7 +1,7 @@
 """What to tell the owner of a board that has run out of RAM."""
 
-from ._basics.advice import command
-from ._basics.errors import UserError
+from .._basics.advice import command
+from .._basics.errors import UserError
 
 OUT_OF_MEMORY = "the board is out of memory"
 USE_LESS = (

@@ -2,10 +2,10 @@
 
 import re
 
-from .._basics.advice import command
-from .._basics.errors import UserError, printable
-from .._out_of_memory import USE_LESS, OutOfMemoryError, means_out_of_memory
-from ._release_1_1 import code_of_not_running
+from ..._basics.advice import command
+from ..._basics.errors import UserError, printable
+from ..out_of_memory import USE_LESS, OutOfMemoryError, means_out_of_memory
+from .release_1_1 import code_of_not_running
 
 _NOT_RUNNING = re.compile(r"Soco BMS is not running: (.*?)(?: \[(\w+)\])?$")
 # The board's own advice, for its prompt. Ours follows it.

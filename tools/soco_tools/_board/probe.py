@@ -9,9 +9,9 @@ from .._bike.config.chips import CHIPS
 from .._bike.config.load import load_profile
 from .._bike.form.form import all_boards
 from .._firmware.micropython import _update_advice, check_version
-from .._out_of_memory import OutOfMemoryError
-from ..install import ask_facts, chip_of
-from ..remote import Remote
+from .install import ask_facts, chip_of
+from .out_of_memory import OutOfMemoryError
+from .remote import Remote
 
 _ANSWER_S = 25
 _INSTALLED_PROFILE = f"""

@@ -6,7 +6,7 @@ from soco_bms.radio.makes import make_of
 from soco_bms.radio.survey import Device
 
 from .._basics.errors import UserError
-from ..remote import Remote
+from .remote import Remote
 
 SCAN_MS = 6000
 _ANSWER_S = 60

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ._basics.errors import UserError
-from ._board_port import BoardPort
-from ._out_of_memory import OUT_OF_MEMORY, USE_LESS, means_out_of_memory
+from .._basics.errors import UserError
+from .out_of_memory import OUT_OF_MEMORY, USE_LESS, means_out_of_memory
 from .ports import usb_ports
+from .usb import BoardPort
 
 # Raspberry Pi, Espressif and MicroPython itself. Other ESP32 boards show their bridge chip's id.
 NATIVE_USB_VENDORS = (0x2E8A, 0x303A, 0xF055)

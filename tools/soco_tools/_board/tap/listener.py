@@ -8,9 +8,9 @@ from soco_bms import clock
 from soco_bms.frames import BYTE_US
 from soco_bms.instruments import tap
 
-from ..capture.events import Chunk, Event
-from ..capture.live import Listener
-from ..capture.protocols import Protocol
+from ...capture.events import Chunk, Event
+from ...capture.live import Listener
+from ...capture.protocols import Protocol
 from ..ports import Port
 from .session import Batch, Session, TapEndedError
 

@@ -10,10 +10,10 @@ from typing import Any, Self
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
-from ._basics.advice import command
-from ._basics.errors import UserError, printable
-from ._board_port import hears_a_bus
+from .._basics.advice import command
+from .._basics.errors import UserError, printable
 from .ports import Port
+from .usb import hears_a_bus
 
 _PROMPT_S, _PROMPT_TRIES = 3, 4
 _ANSWER_S = 30

@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from soco_bms.instruments import tap
 
-from .._basics.advice import command
-from .._basics.errors import UserError
-
-# Released here.
-from .._board_port import REPL_BAUD_RATE as REPL_BAUD_RATE
-from .._board_port import hears_a_bus
+from ..._basics.advice import command
+from ..._basics.errors import UserError
 from ..ports import Port
-from . import _refusals
 
 # Released here.
-from ._refusals import NotRunningError as NotRunningError
+from ..usb import REPL_BAUD_RATE as REPL_BAUD_RATE
+from ..usb import hears_a_bus
+from . import refusals
+
+# Released here.
+from .refusals import NotRunningError as NotRunningError
 
 if TYPE_CHECKING:
     from soco_bms.shapes.report import Facts
@@ -66,12 +66,12 @@ class Session:
                 self._format = int(greeting[1])
                 if self._format not in (_FIRST_FORMAT, tap.FORMAT):
                     self.close()
-                    advice = _refusals.install_again(self._port.name)
+                    advice = refusals.install_again(self._port.name)
                     raise UserError(f"the board's firmware is of another release: {advice}")
                 self._give_receipt()
                 return int(greeting[2])
             if _ERROR_LINE.match(line):
-                raise _refusals.refusal(line, self._port.name)
+                raise refusals.refusal(line, self._port.name)
 
     def batch(self) -> Batch:
         key, self._bus_key = self._bus_key, tap.ASK_BUS
@@ -105,7 +105,7 @@ class Session:
                 self._give_receipt()
                 return Batch(payload, int(end[1]), int(end[2]))
             if _ERROR_LINE.match(line):
-                raise _refusals.failure(line, self._port.name)
+                raise refusals.failure(line, self._port.name)
             if line.startswith("="):
                 self._give_receipt()
                 try:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from soco_bms import frames
 from soco_bms.messages import unit_of
 
-from ..capture._timeline import is_request, timed
-from ..capture.events import Event
+from ...capture._timeline import is_request, timed
+from ...capture.events import Event
 from ..ports import Port
 
 _DRAIN_S = 0.25

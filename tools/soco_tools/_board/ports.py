@@ -10,7 +10,7 @@ from typing import Self
 import serial
 from serial.tools import list_ports
 
-from ._basics.errors import UserError
+from .._basics.errors import UserError
 
 # How long a read waits for a first byte, and so how stale a loop's idea of the time can be.
 READ_TIMEOUT_S = 0.005

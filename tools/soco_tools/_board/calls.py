@@ -8,10 +8,10 @@ from soco_bms import fields
 from soco_bms.console import USUAL_CORRECTION
 from soco_bms.storage import OFF_FILE
 
-from ._basics.advice import command, for_shell
-from ._basics.errors import UserError
-from ._out_of_memory import USE_LESS, OutOfMemoryError, means_out_of_memory
-from ._repl import BoardError, Repl
+from .._basics.advice import command, for_shell
+from .._basics.errors import UserError
+from .out_of_memory import USE_LESS, OutOfMemoryError, means_out_of_memory
+from .repl import BoardError, Repl
 
 _NOT_RUNNING = "Soco BMS is not running: "
 # A call may load a module or write the flash, so it begins just after a poll. 1.0.0 cannot wait.

@@ -12,26 +12,26 @@ from typing import TYPE_CHECKING, Any
 from soco_bms import __version__, sources
 from soco_bms.storage import CONFIG_FILE
 
-from . import bootfile
-from ._basics.advice import command, manual_command
-from ._basics.errors import UserError
-from ._bike.circuit.upgrade import OUTDATED_RELEASES, Rewiring, rewirings
-from ._bike.config.chips import CHIPS
-from ._bike.config.load import load_profile, parse_config, read_config_text
-from ._bike.config.resolve import board_config
-from ._bike.config.review import review
-from ._bike.config.schema import Config
-from ._firmware import transfer
-from ._firmware.build import CONFIG_TEXT_FILE, MPY_VERSION, PACKAGE_PATH, board_files
-from ._firmware.micropython import _update_advice, check_version
-from ._out_of_memory import (
+from .. import bootfile
+from .._basics.advice import command, manual_command
+from .._basics.errors import UserError
+from .._bike.circuit.upgrade import OUTDATED_RELEASES, Rewiring, rewirings
+from .._bike.config.chips import CHIPS
+from .._bike.config.load import load_profile, parse_config, read_config_text
+from .._bike.config.resolve import board_config
+from .._bike.config.review import review
+from .._bike.config.schema import Config
+from .._firmware import transfer
+from .._firmware.build import CONFIG_TEXT_FILE, MPY_VERSION, PACKAGE_PATH, board_files
+from .._firmware.micropython import _update_advice, check_version
+from .._progress import BeginItem, Stage, unseen
+from .out_of_memory import (
     OUT_OF_MEMORY,
     USE_LESS,
     OutOfMemoryError,
     make_room,
     means_out_of_memory,
 )
-from ._progress import BeginItem, Stage, unseen
 from .remote import NoAnswerError, Remote, find_port
 
 if TYPE_CHECKING:

@@ -1,9 +1,9 @@
 """Before we play the master, makes sure that nobody else is."""
 
-from .._basics.errors import UserError
-from ..capture._timeline import is_request
-from ..capture.events import Event
-from ..capture.live import Listener
+from ..._basics.errors import UserError
+from ...capture._timeline import is_request
+from ...capture.events import Event
+from ...capture.live import Listener
 
 # Longer than two rounds of polls.
 _LISTEN_S = 0.8

@@ -11,13 +11,13 @@ from soco_bms.sources import Source
 from soco_bms.sources._gauged_bms import GaugedBms
 from soco_bms.sources.pack import PackSource
 
-from ._basics.advice import command
-from ._basics.errors import UserError
-from ._bike.config.resolve import emulator_config
-from ._bike.config.schema import Config
-from ._bike.config.sources import kind_of
-from .capture._probes import probe_notes
-from .ports import PackAdapter, Port
+from ..._basics.advice import command
+from ..._basics.errors import UserError
+from ..._bike.config.resolve import emulator_config
+from ..._bike.config.schema import Config
+from ..._bike.config.sources import kind_of
+from ...capture._probes import probe_notes
+from ..ports import PackAdapter, Port
 
 Say = Callable[[str], None]
 

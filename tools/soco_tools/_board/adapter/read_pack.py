@@ -9,9 +9,9 @@ from soco_bms.packs._probes import probe_lines, probes_of, without_probes
 from soco_bms.packs.poller import SerialPoller
 from soco_bms.packs.reading import NO_CELLS, Reading
 
-from .._basics.errors import UserError
-from ..capture._describe_pack import flatten, in_words
-from ..capture._output import jsonl_record
+from ..._basics.errors import UserError
+from ...capture._describe_pack import flatten, in_words
+from ...capture._output import jsonl_record
 
 # A JK may take 5 s to answer. One sweep through all protocols takes 8 s.
 _PATIENCE_S = 6

@@ -1,0 +1,1 @@
+"""Talking to a board: its prompt, installing, its commands and its tap."""

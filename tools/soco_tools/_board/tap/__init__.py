@@ -1,0 +1,1 @@
+"""The board as its own test instrument, through its USB port."""
