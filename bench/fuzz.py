@@ -15,10 +15,10 @@ from soco_bms.packs.protocol import HEAD_BYTES
 from soco_bms.packs.reading import PackState
 from soco_tools._basics.errors import UserError
 from soco_tools._board.adapter.read_pack import format_reading
+from soco_tools._doctor.examination import Examination
 from soco_tools.capture._describe_pack import flatten, in_words
 from soco_tools.capture.protocols import NAMES, SOCO, open_protocol
 from soco_tools.capture.reader import Recording
-from soco_tools.workbench.doctor import Examination
 
 _MOST_PENDING_BYTES = 1000
 

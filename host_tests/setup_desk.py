@@ -9,9 +9,9 @@ from pathlib import Path
 
 from soco_tools._board import install
 from soco_tools._board.remote import NoAnswerError, Remote
+from soco_tools._doctor.verdict import Diagnosis, Verdict
 from soco_tools.cli.common import say
 from soco_tools.setup import _board, _session
-from soco_tools.workbench._verdict import Diagnosis, Verdict
 
 PICO, BRIDGE = ("COM3", 0x2E8A), ("COM7", 0x1A86)
 ESP32 = "Generic ESP32 module with ESP32"

@@ -14,9 +14,9 @@ from helpers import ROOT, advised_commands, make_flash, soco
 from portable.radio_packs import Jk
 from portable.support import Table
 from soco_tools._basics import advice
+from soco_tools._doctor.texts import TEXTS
 from soco_tools._manual import page_titles
 from soco_tools.sim.bluetooth import Radio
-from soco_tools.workbench._texts import TEXTS
 
 TREES = {
     path.relative_to(ROOT).as_posix(): ast.parse(path.read_text("utf-8"))

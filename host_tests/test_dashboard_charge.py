@@ -6,9 +6,9 @@ from board_on_usb import BoardOnUsb
 from helpers import CASES, NO_CASES, events_of, make_flash, soco
 from portable import published as p
 from portable.support import Table
+from soco_tools._doctor.examination import Examination
 from soco_tools.capture.protocols import open_protocol
 from soco_tools.via_board.doctor import check_board
-from soco_tools.workbench.doctor import Examination
 
 BELIEVED = "Another battery is being believed"
 

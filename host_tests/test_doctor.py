@@ -10,9 +10,9 @@ from helpers import capture_text, events_of, one_line_failure, soco
 from portable import published as p
 from portable import published_packs as packs
 from soco_tools._basics.errors import UserError
+from soco_tools._doctor.examination import Examination, examine_recording
 from soco_tools.capture.protocols import open_protocol
 from soco_tools.capture.reader import Recording
-from soco_tools.workbench.doctor import Examination, examine_recording
 
 DASHBOARD = p.DASHBOARD_MON + p.DASHBOARD_REPLY
 CONTROLLER = p.CONTROLLER_POLL + p.CONTROLLER_MON

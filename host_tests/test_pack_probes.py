@@ -13,9 +13,9 @@ from portable.pack_pitfalls import reading_of, values_in
 from portable.pack_probes import HOT_JBD
 from soco_tools._basics.errors import UserError
 from soco_tools._board.adapter.read_pack import format_reading
+from soco_tools._doctor.findings import Checkup
 from soco_tools.capture._output import Formatter
 from soco_tools.capture.protocols import open_protocol
-from soco_tools.via_board.findings import Checkup
 
 JBD = "[source]\ntype = 'jbd'\n[link]\n"
 

@@ -13,8 +13,8 @@ from setup_desk import BRIDGE, ESP32, FINDING, FIXED, PICO, Board, Desk, written
 from soco_tools._basics.errors import UserError
 from soco_tools._bike.circuit.upgrade import rewirings
 from soco_tools._board.probe import probe
+from soco_tools._doctor.verdict import Diagnosis, Verdict
 from soco_tools.setup import _session
-from soco_tools.workbench._verdict import Diagnosis, Verdict
 
 
 @pytest.fixture

@@ -21,15 +21,15 @@ from portable.pack_probes import HOT_JBD
 from portable.radio_packs import JBD_STATUS, Jk, jbd
 from portable.support import refusal
 from soco_tools._basics.advice import command
+from soco_tools._doctor.examination import Examination
+from soco_tools._doctor.texts import TEXTS
+from soco_tools._doctor.verdict import Outcome
+from soco_tools._doctor.visit import examine_board
+from soco_tools._doctor.wording import diagnosis_lines
 from soco_tools._manual import page_titles
 from soco_tools.capture.protocols import open_protocol
 from soco_tools.cli import app
-from soco_tools.via_board._examine import examine_board
 from soco_tools.via_board.doctor import check_board
-from soco_tools.workbench._texts import TEXTS
-from soco_tools.workbench._verdict import Outcome
-from soco_tools.workbench._wording import diagnosis_lines
-from soco_tools.workbench.doctor import Examination
 from test_doctor import BATTERY, CONTROLLER, DASHBOARD, WELL, misheard, status
 from test_via_board import no_listening_first  # noqa: F401
 

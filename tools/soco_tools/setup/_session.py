@@ -13,10 +13,10 @@ from .._bike.form.draft import Draft
 from .._bike.form.earlier import Earlier
 from .._board.install import install
 from .._board.probe import Found
+from .._doctor.verdict import Diagnosis, Outcome
+from .._doctor.visit import examine_board
+from .._doctor.wording import lines_before_wiring
 from .._progress import Stage, shown
-from ..via_board._examine import examine_board
-from ..workbench._verdict import Diagnosis, Outcome
-from ..workbench._wording import lines_before_wiring
 from ._asking import (
     BACK,
     BackError,

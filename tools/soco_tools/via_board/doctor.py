@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from ..workbench._verdict import Outcome
-from ..workbench._wording import diagnosis_lines
-from ._examine import for_board_on, visit_board
-from ._report_file import spare_other_files, write_report
+from .._doctor.report_file import spare_other_files, write_report
+from .._doctor.verdict import Outcome
+from .._doctor.visit import for_board_on, visit_board
+from .._doctor.wording import diagnosis_lines
 
 
 def check_board(

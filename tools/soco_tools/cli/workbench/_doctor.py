@@ -38,11 +38,11 @@ def doctor(
 ) -> None:
     """Say what is wrong and what to do. Exits with 1 if anything is."""
     from ..._board.remote import find_port
-    from ...via_board._report_file import with_commands_for_here
+    from ..._doctor.examination import Examination, examine_recording
+    from ..._doctor.report import NOT_READY, verdict_in
+    from ..._doctor.report_file import with_commands_for_here
+    from ..._doctor.wording import diagnosis_lines
     from ...via_board.doctor import check_board
-    from ...via_board.report import NOT_READY, verdict_in
-    from ...workbench._wording import diagnosis_lines
-    from ...workbench.doctor import Examination, examine_recording
 
     if report and not via_board:
         raise typer.BadParameter("needs --via-board", param_hint="--report")

@@ -8,8 +8,8 @@ from soco_bms.tracking import feeds
 
 from .._bike.circuit.names import gpio_name
 from ..capture._probes import far_above
-from ..workbench._texts import verdict
-from ..workbench._verdict import Verdict
+from .texts import verdict
+from .verdict import Verdict
 
 if TYPE_CHECKING:
     from soco_bms.shapes.config import BoardConfig

@@ -1,6 +1,6 @@
 """Every verdict that a doctor can give, by its code: what was seen, why, and what to do next."""
 
-from .._verdict import Verdict
+from ..verdict import Verdict
 from . import bluetooth, bus, firmware, sources
 
 TEXTS = bus.TEXTS | firmware.TEXTS | sources.TEXTS | bluetooth.TEXTS

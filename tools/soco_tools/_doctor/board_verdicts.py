@@ -13,11 +13,11 @@ from .._bike.circuit.upgrade import rewirings
 from .._bike.circuit.usb import usb_rule
 from .._board.tap.release_1_1 import states_from_words
 from ..capture.protocols import Protocol
-from ..workbench._bus_verdicts import BusJudge, request_words
-from ..workbench._texts import verdict
-from ..workbench._traffic import Traffic
-from ..workbench._verdict import Diagnosis, Verdict
-from ._source_verdicts import source_notes, source_verdicts
+from .bus_verdicts import BusJudge, request_words
+from .source_verdicts import source_notes, source_verdicts
+from .texts import verdict
+from .traffic import Traffic
+from .verdict import Diagnosis, Verdict
 
 if TYPE_CHECKING:
     from soco_bms.shapes.report import Facts

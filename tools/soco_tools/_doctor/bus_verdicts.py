@@ -8,9 +8,9 @@ from .._bike.circuit.names import BusNames, bus_names
 from .._bike.circuit.usb import usb_rule
 from ..capture._describe import error_words
 from ..capture.protocols import Protocol
-from ._texts import verdict
-from ._traffic import Traffic
-from ._verdict import Diagnosis, Verdict
+from .texts import verdict
+from .traffic import Traffic
+from .verdict import Diagnosis, Verdict
 
 # 88 to 93 come from the battery's reply, and 95 to 98 from the controller's.
 _BATTERY_CODES, _CONTROLLER_CODES = range(88, 94), range(95, 99)

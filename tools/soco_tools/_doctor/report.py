@@ -16,7 +16,7 @@ from ..capture.native import FORMAT, record_lines
 from ..capture.protocols import SOCO
 
 # Released here.
-from ..workbench._wording import NOT_READY as NOT_READY
+from .wording import NOT_READY as NOT_READY
 
 _TITLE = "A report by soco-bms doctor. Passwords, serial numbers and addresses are taken out."
 _VERDICT = "Verdict"

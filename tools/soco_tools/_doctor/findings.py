@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from ..capture.events import Event
 from ..capture.protocols import Protocol
-from ..workbench._verdict import Diagnosis
-from ..workbench._wording import as_pair
-from ..workbench.doctor import Examination
-from ._board_verdicts import BoardJudge
+from .board_verdicts import BoardJudge
+from .examination import Examination
+from .verdict import Diagnosis
+from .wording import as_pair
 
 if TYPE_CHECKING:
     from soco_bms.shapes.report import Facts

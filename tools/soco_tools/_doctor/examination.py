@@ -9,10 +9,10 @@ from ..capture._damage import ANY_CONTENT
 from ..capture.events import Event
 from ..capture.protocols import Protocol
 from ..capture.reader import Recording
-from ._bus_verdicts import BusJudge
-from ._traffic import Traffic
-from ._verdict import Diagnosis
-from ._wording import as_pair, indented, outcome_lines
+from .bus_verdicts import BusJudge
+from .traffic import Traffic
+from .verdict import Diagnosis
+from .wording import as_pair, indented, outcome_lines
 
 
 class Examination:

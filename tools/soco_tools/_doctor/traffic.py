@@ -10,7 +10,7 @@ from soco_bms.tracking.controller import Controller
 from ..capture._damage import Damage
 from ..capture._timeline import is_request
 from ..capture.events import Event
-from ._agreement import ChargeAgreement
+from .agreement import ChargeAgreement
 
 # Error 94 comes after 3 to 4 s, and single misses do no harm.
 _MISSES_FOR_AN_ERROR = 8

@@ -12,9 +12,9 @@ from .._board.tap.refusals import FirstReleaseError, NotRunningError
 from .._board.usb import BoardPort
 from ..capture.events import Event
 from ..capture.protocols import open_protocol
-from ..workbench._traffic import Traffic
-from ..workbench._verdict import Diagnosis
-from ._board_verdicts import BoardJudge, first_release_diagnosis, not_running_diagnosis
+from .board_verdicts import BoardJudge, first_release_diagnosis, not_running_diagnosis
+from .traffic import Traffic
+from .verdict import Diagnosis
 
 if TYPE_CHECKING:
     from soco_bms.shapes.report import Facts

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from .._basics.advice import command
 from .._basics.errors import printable
-from ._verdict import Diagnosis, Outcome, Verdict
+from .verdict import Diagnosis, Outcome, Verdict
 
 NOT_READY = "Not ready to ride"
 _NOTES_THAT_THE_STEPS_COVER = ("usb_rule", "not_calibrated")

@@ -6,10 +6,10 @@ from .._basics.advice import command
 from .._basics.errors import UserError
 from .._basics.outputs import replacing
 from .._basics.stored import head_of, stored_kind
-from ..workbench._texts import TEXTS
-from ..workbench._wording import diagnosis_lines
-from ._examine import Visit
 from .report import report_text, verdict_in
+from .texts import TEXTS
+from .visit import Visit
+from .wording import diagnosis_lines
 
 # In a report, since the form that works on the writer's computer may have their name in its path.
 _PROGRAM = "soco-bms"
