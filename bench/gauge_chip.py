@@ -7,7 +7,7 @@ from pathlib import Path
 from soco_bms.gauge.memory import GAUGE_FILE
 from soco_tools._bike.config.schema import Pack
 from soco_tools.capture._gauge_log.logfile import Sample, read_samples
-from soco_tools.gauge.run import estimate
+from soco_tools.cli._views.gauge import estimate
 
 from .figures import Figure
 from .ride import KNOB_PIN, Ride, firmware

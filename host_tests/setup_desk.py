@@ -10,8 +10,9 @@ from pathlib import Path
 from soco_tools._board import install
 from soco_tools._board.remote import NoAnswerError, Remote
 from soco_tools._doctor.verdict import Diagnosis, Verdict
+from soco_tools.cli._setup import board as _board
+from soco_tools.cli._setup import session
 from soco_tools.cli.common import say
-from soco_tools.setup import _board, _session
 
 PICO, BRIDGE = ("COM3", 0x2E8A), ("COM7", 0x1A86)
 ESP32 = "Generic ESP32 module with ESP32"
@@ -66,10 +67,10 @@ class Desk:
         monkeypatch.setattr(install, "_BOOT_S", 0)
         monkeypatch.setattr(_board, "usb_ports", lambda: self.ports)
         monkeypatch.setattr(_board, "Remote", lambda name: self.opened.append(name) or self.board)
-        monkeypatch.setattr(_session, "install", self._install)
-        monkeypatch.setattr(_session, "examine_board", self._examine)
+        monkeypatch.setattr(session, "install", self._install)
+        monkeypatch.setattr(session, "examine_board", self._examine)
         # Printing the steps would take most of a test's time.
-        monkeypatch.setattr(_session, "show_circuit", lambda circuit: print(circuit.title))
+        monkeypatch.setattr(session, "show_circuit", lambda circuit: print(circuit.title))
         self.diagnosis = Diagnosis((replace(FINDING, is_expected_on_a_desk=True),))
 
     def _install(self, board, path, *_, **__):
@@ -91,7 +92,7 @@ class Desk:
         self._patch.setattr(sys, "stdin", keyboard)
         self._patch.setattr(sys, "stderr", sys.stdout)
         self._patch.setattr(getpass, "getpass", lambda *_, **__: keyboard.readline()[:-1])
-        _session.run_setup(Path(out), port, say)
+        session.run_setup(Path(out), port, say)
         assert keyboard.read() == ""
         return " ".join("".join(self._capsys.readouterr()).split())
 

@@ -15,7 +15,7 @@ from portable.radio_packs import Jk
 from portable.support import Table
 from soco_tools._basics import advice
 from soco_tools._doctor.texts import TEXTS
-from soco_tools._manual import page_titles
+from soco_tools.cli._views.pages import page_titles
 from soco_tools.sim.bluetooth import Radio
 
 TREES = {

@@ -9,8 +9,8 @@ from soco_tools._basics.errors import UserError
 from soco_tools._board import usb as _board_port
 from soco_tools._board.ports import PackAdapter, Port
 from soco_tools._board.remote import Remote
-from soco_tools.cli.workbench import monitor
-from soco_tools.via_board.doctor import check_board
+from soco_tools.cli._bus import monitor
+from soco_tools.cli._views.doctor import check_board
 
 OFF, BOTH, STRAP, RESET = (False, False), (True, True), (True, False), (False, True)
 CP210X, CH340 = 0x10C4, 0x1A86

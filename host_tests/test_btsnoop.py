@@ -17,7 +17,7 @@ from soco_bms.frames import FRAME
 from soco_tools._basics.errors import UserError
 from soco_tools.capture.protocols import open_protocol
 from soco_tools.capture.reader import Recording
-from soco_tools.workbench.decode import decode
+from soco_tools.cli._views.decode import decode
 
 SENT, RECEIVED = 0, 1
 ACL, EVENT = 2, 4

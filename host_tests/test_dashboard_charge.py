@@ -8,7 +8,7 @@ from portable import published as p
 from portable.support import Table
 from soco_tools._doctor.examination import Examination
 from soco_tools.capture.protocols import open_protocol
-from soco_tools.via_board.doctor import check_board
+from soco_tools.cli._views.doctor import check_board
 
 BELIEVED = "Another battery is being believed"
 

@@ -6,8 +6,8 @@ import pytest
 from rich.console import Console
 
 from helpers import PATIENCE_S, Wire, running, soco
-from soco_tools.demo.picture import draw
-from soco_tools.demo.run import _TOUR
+from soco_tools.cli._demo.picture import draw
+from soco_tools.cli._demo.run import _TOUR
 from soco_tools.sim._scenes.stage import Stage
 
 

@@ -15,7 +15,7 @@ from soco_tools._bike.config.curves import REST_CURVES_MV, empty_mv, estimator_s
 from soco_tools._bike.config.load import load_config
 from soco_tools._bike.config.schema import Pack
 from soco_tools.capture._gauge_log.logfile import Sample, read_samples
-from soco_tools.gauge.run import estimate
+from soco_tools.cli._views.gauge import estimate
 
 NAMES = sorted(path.stem for path in RIDES.glob("*.csv"))
 # 17 cells at rest at 50 and at 70 %, by the published curve of the LG M50.

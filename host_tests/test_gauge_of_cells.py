@@ -15,8 +15,8 @@ from soco_tools._bike.config import schema
 from soco_tools.capture._gauge_log.logfile import read_samples
 from soco_tools.capture.protocols import open_protocol
 from soco_tools.capture.reader import Recording
-from soco_tools.gauge.run import estimate
-from soco_tools.workbench.decode import decode
+from soco_tools.cli._views.decode import decode
+from soco_tools.cli._views.gauge import estimate
 
 STATUS, COUNTS, CELLS = (DALY_A5[at] for at in (0, 4, 5))
 

@@ -12,7 +12,7 @@ from soco_tools._basics.errors import UserError
 from soco_tools.capture._gauge_log.logfile import read_samples
 from soco_tools.capture.protocols import open_protocol
 from soco_tools.capture.reader import Recording
-from soco_tools.workbench.decode import decode
+from soco_tools.cli._views.decode import decode
 
 
 def controller(current_hex):

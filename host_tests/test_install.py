@@ -14,7 +14,7 @@ from soco_tools._basics.errors import UserError
 from soco_tools._board import install
 from soco_tools._board.remote import NoAnswerError, Remote
 from soco_tools._firmware import transfer
-from soco_tools._progress import shown
+from soco_tools.cli._views.progress import shown
 from stand_in import FILESYSTEMS, Flash
 
 OURS = (ROOT / "firmware/boot.py").read_bytes()

@@ -82,7 +82,7 @@ for module in pkgutil.walk_packages(soco_tools.__path__, "soco_tools."):
     if not module.name.endswith("__main__"):
         print(importlib.import_module(module.name).__name__)
 """
-    assert "soco_tools.demo.keys" in run(sys.executable, "-c", code, cwd=ROOT)
+    assert "soco_tools.cli._demo.keys" in run(sys.executable, "-c", code, cwd=ROOT)
 
 
 def test_package_json_lists_the_firmware_and_the_picos_defaults():

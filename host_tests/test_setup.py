@@ -14,7 +14,7 @@ from soco_tools._basics.errors import UserError
 from soco_tools._bike.circuit.upgrade import rewirings
 from soco_tools._board.probe import probe
 from soco_tools._doctor.verdict import Diagnosis, Verdict
-from soco_tools.setup import _session
+from soco_tools.cli._setup import session
 
 
 @pytest.fixture
@@ -112,7 +112,7 @@ def test_a_failed_install_says_how_to_go_on(desk, monkeypatch):
     def fail(*_, **__):
         raise UserError("copying failed")
 
-    monkeypatch.setattr(_session, "install", fail)
+    monkeypatch.setattr(session, "install", fail)
     with pytest.raises(
         UserError, match=r"failed\n.*again:\n.*soco-bms install --board pico --config bike"
     ):

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from setup_desk import Desk, written
-from soco_tools.setup import _interview
+from soco_tools.cli._setup import interview
 
 LFP = "TC|pico|gauge|LFP|20|40|n|MAX485|genuine"
 # Each question of a Pico with the gauge.
@@ -63,13 +63,13 @@ def test_a_file_or_a_boards_configuration_that_cannot_be_read_is_kept(desk):
 
 def test_an_edit_made_while_setup_was_asking_is_not_lost(desk, monkeypatch):
     desk.type(f"{LFP}||n")
-    search = _interview.find_board
+    search = interview.find_board
 
     def edit_and_search(*arguments):
         Path("bike.toml").write_text("# meanwhile")
         return search(*arguments)
 
-    monkeypatch.setattr(_interview, "find_board", edit_and_search)
+    monkeypatch.setattr(interview, "find_board", edit_and_search)
     desk.type(f"{AS_OFFERED}||n|replace")
     assert Path("bike.toml.bak").read_text() == "# meanwhile"
 

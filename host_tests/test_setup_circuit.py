@@ -12,7 +12,7 @@ from soco_tools._bike.config.load import load_profile, parse_config
 from soco_tools._bike.config.resistors import top_resistor_kohm
 from soco_tools._bike.config.resolve import cautions
 from soco_tools._bike.form.battery import _CELL_SPANS
-from soco_tools.setup._circuit import save_page, show_circuit
+from soco_tools.cli._setup.circuit import save_page, show_circuit
 
 
 def test_the_terminal_has_every_sentence_in_order(capsys):

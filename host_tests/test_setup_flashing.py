@@ -11,7 +11,7 @@ from setup_desk import ESP32, Board, Desk, written
 from soco_tools._basics.errors import UserError
 from soco_tools._board import flasher as _esptool
 from soco_tools._firmware.esp_image import read_image
-from soco_tools.setup import _flashing
+from soco_tools.cli._setup import flashing
 
 IMAGE = download()
 NAME = "ESP32_GENERIC-20260406-v1.28.0.bin"
@@ -77,7 +77,7 @@ def test_a_failure_after_the_erase_says_so():
 
 
 def test_the_tools_load_without_esptool():
-    code = "import sys; sys.modules['esptool'] = None; import soco_tools.setup._session"
+    code = "import sys; sys.modules['esptool'] = None; import soco_tools.cli._setup.session"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
@@ -88,7 +88,7 @@ def desk(monkeypatch, capfd, tmp_path):
     desk.board = Board(ESP32)
     desk.board.silent_count = 3
     monkeypatch.setenv("HOME", str(tmp_path))
-    monkeypatch.setattr(_flashing, "_FIRST_START_S", 0)
+    monkeypatch.setattr(flashing, "_FIRST_START_S", 0)
     (tmp_path / "Downloads").mkdir()
     for name in (NAME, "ESP32_GENERIC-20241129-v1.24.1.bin", "ESP32_GENERIC-SPIRAM-20270101.bin"):
         (tmp_path / "Downloads" / name).write_bytes(IMAGE if name == NAME else b"")
@@ -130,7 +130,7 @@ def test_a_loader_that_does_not_answer_brings_up_the_boot_button(desk):
 def test_esptool_is_only_fetched_when_allowed_and_a_failure_is_no_dead_end(desk, monkeypatch):
     monkeypatch.setattr(_esptool, "is_installed", lambda: False)
     installer = [sys.executable, "-c", "import sys; open('asked', 'a').write('x'); sys.exit(1)"]
-    monkeypatch.setattr(_flashing, "package_installer", lambda _: installer)
+    monkeypatch.setattr(flashing, "package_installer", lambda _: installer)
     shown = desk.type("TC|ESP32|||n|||y|without|fixed||||", port="COM3")
     assert Path("asked").read_text() == "x" and "esptool==5.*" in shown and "That failed" in shown
 

@@ -8,7 +8,7 @@ from portable.bridge import Daly
 from portable.radio_packs import Jk, named
 from setup_desk import ESP32, Board, Desk
 from soco_tools._doctor.visit import examine_board
-from soco_tools.setup import _session
+from soco_tools.cli._setup import session
 
 PICO_W = "Raspberry Pi Pico W with RP2040"
 OWNERS = {
@@ -41,7 +41,7 @@ def test_the_file_that_setup_writes_feeds_the_bike(
         with BoardOnUsb(rig) as usb:
             return examine_board(usb.port, say, genuine_pico=genuine_pico)
 
-    monkeypatch.setattr(_session, "examine_board", examine)
+    monkeypatch.setattr(session, "examine_board", examine)
     shown = desk.type(answers)
     assert shown.endswith("Setup is done.") != is_on_a_desk
     assert ("cannot pass until the board is wired" in shown) == is_on_a_desk

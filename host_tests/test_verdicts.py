@@ -26,10 +26,10 @@ from soco_tools._doctor.texts import TEXTS
 from soco_tools._doctor.verdict import Outcome
 from soco_tools._doctor.visit import examine_board
 from soco_tools._doctor.wording import diagnosis_lines
-from soco_tools._manual import page_titles
 from soco_tools.capture.protocols import open_protocol
 from soco_tools.cli import app
-from soco_tools.via_board.doctor import check_board
+from soco_tools.cli._views.doctor import check_board
+from soco_tools.cli._views.pages import page_titles
 from test_doctor import BATTERY, CONTROLLER, DASHBOARD, WELL, misheard, status
 from test_via_board import no_listening_first  # noqa: F401
 

@@ -23,8 +23,8 @@ from soco_tools._board.tap.listener import BoardListener
 from soco_tools.capture.protocols import open_protocol
 from soco_tools.capture.reader import open_recording
 from soco_tools.cli import app
+from soco_tools.cli._views.doctor import check_board
 from soco_tools.sim.bluetooth import Radio
-from soco_tools.via_board.doctor import check_board
 
 FIXED = "source.type = 'fixed'\nvalues.soc = 61\n"
 GAUGE = "source.type = 'gauge'\n"

@@ -24,7 +24,7 @@ from .._bike.config.schema import Config
 from .._firmware import transfer
 from .._firmware.build import CONFIG_TEXT_FILE, MPY_VERSION, PACKAGE_PATH, board_files
 from .._firmware.micropython import _update_advice, check_version
-from .._progress import BeginItem, Stage, unseen
+from ..cli._views.progress import BeginItem, Stage, unseen
 from .out_of_memory import (
     OUT_OF_MEMORY,
     USE_LESS,

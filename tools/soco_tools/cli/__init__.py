@@ -10,7 +10,8 @@ import typer
 from soco_bms import __version__
 
 from .._basics.errors import UserError
-from . import _board, _manual, emulator, pack, setup, workbench
+from . import _board, _manual, emulator, pack, setup
+from . import _bus as workbench
 from ._streams import ReaderGoneError, guarded_streams
 from .common import examples, say
 

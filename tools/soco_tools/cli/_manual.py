@@ -18,8 +18,8 @@ def manual(
     ] = None,
 ) -> None:
     """Show a page of the manual."""
-    from .._manual import page_path, page_titles, picture_paths, without_links
-    from ._markdown import show_markdown
+    from ._views.markdown import show_markdown
+    from ._views.pages import page_path, page_titles, picture_paths, without_links
 
     if page is None:
         for name, title in page_titles().items():

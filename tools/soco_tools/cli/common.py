@@ -74,7 +74,7 @@ def positive(value: float | None) -> float | None:
 
 
 def check_picture_name(path: Path, option: str) -> None:
-    from ..workbench.plot import SUFFIXES
+    from ._views.plot import SUFFIXES
 
     if path.suffix.lower() not in SUFFIXES:
         raise typer.BadParameter("must end in .png or .svg", param_hint=option)

@@ -34,7 +34,7 @@ def demo(
     ] = None,
 ) -> None:
     """Watch the firmware answer a simulated bike. Needs no hardware."""
-    from ..demo.run import run_demo
+    from ._demo.run import run_demo
 
     run_demo(seconds)
 
@@ -123,7 +123,7 @@ def install(
 ) -> None:
     """Put the firmware on a board that runs MicroPython 1.24 or newer."""
     from .._board.install import install
-    from .._progress import shown
+    from ._views.progress import shown
 
     def say_if_read(message: str) -> None:
         # Ending quietly here would pass for an install that went well.

@@ -162,8 +162,8 @@ def gauge(
     """Run the fuel gauge over a log, and print time_s,soc_pct."""
     from .._bike.config.curves import empty_mv
     from .._bike.config.load import load_config
-    from ..gauge.picture import Picture
-    from ..gauge.run import print_estimates
+    from ._views.gauge import print_estimates
+    from ._views.gauge_picture import Picture
 
     if plot:
         check_picture_name(plot, "--plot")

@@ -24,7 +24,7 @@ def setup(
     ] = None,
 ) -> None:
     """Start here: from a few questions to a checked install."""
-    from ..setup._session import run_setup
+    from ._setup.session import run_setup
 
     try:
         run_setup(out, port, say)

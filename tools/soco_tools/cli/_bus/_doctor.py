@@ -1,0 +1,76 @@
+"""The arguments of `soco-bms doctor`."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..._basics.outputs import spare_inputs
+from ..._board.ports import Port
+from ...capture.live import Listener
+from ...capture.protocols import open_protocol
+from ...capture.reader import open_recording
+from .._streams import ReaderGoneError
+from ..common import (
+    examples,
+    positive,
+    say,
+)
+from ._options import ViaBoardOption
+
+commands = typer.Typer()
+
+
+@commands.command(
+    epilog=examples("doctor --via-board", "doctor --port /dev/ttyUSB0", "doctor ride.txt")
+)
+def doctor(
+    file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="A recording.")] = None,
+    port: Annotated[str | None, typer.Option(metavar="PORT", help="Or a live bus.")] = None,
+    seconds: Annotated[
+        float, typer.Option(metavar="N", help="How long to listen.", callback=positive)
+    ] = 4,
+    via_board: ViaBoardOption = False,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="With --via-board: write a bug report.")
+    ] = None,
+) -> None:
+    """Say what is wrong and what to do. Exits with 1 if anything is."""
+    from ..._board.remote import find_port
+    from ..._doctor.examination import Examination, examine_recording
+    from ..._doctor.report import NOT_READY, verdict_in
+    from ..._doctor.report_file import with_commands_for_here
+    from ..._doctor.wording import diagnosis_lines
+    from .._views.doctor import check_board
+
+    if report and not via_board:
+        raise typer.BadParameter("needs --via-board", param_hint="--report")
+    if via_board and not file:
+        port = port or find_port()
+        spare_inputs([Path(port)], [report] if report else [])
+        raise typer.Exit(0 if check_board(port, say, seconds, report) else 1)
+    protocol, boards_verdict = open_protocol(), []
+    if file and not (port or via_board):
+        spare_inputs([file])
+        with open_recording(file) as recording:
+            boards_verdict = verdict_in(recording.head_text)
+            examination = examine_recording(recording, protocol, say)
+    elif port and not file:
+        with Port(port, protocol.baud_rate) as bus:
+            say(f"Listening on {port} for {seconds:g} s")
+            listener = Listener(bus, protocol)
+            examination = Examination(protocol, listener.listen_for(seconds) + listener.finish())
+    else:
+        raise typer.BadParameter("give either a FILE or --port, or --via-board")
+    diagnosis = examination._diagnosis()
+    # The board knew the source too, which no capture shows.
+    has_boards_faults = any(line.startswith(NOT_READY) for line in boards_verdict)
+    lines = (
+        with_commands_for_here(boards_verdict) if has_boards_faults else diagnosis_lines(diagnosis)
+    )
+    # The exit code is the verdict, whether or not all of it is read.
+    with suppress(ReaderGoneError):
+        print(*lines, sep="\n")
+    if has_boards_faults or diagnosis.verdicts:
+        raise typer.Exit(1)

@@ -1,0 +1,23 @@
+"""`soco-bms doctor --via-board`: one verdict on an install."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from ..._doctor.report_file import spare_other_files, write_report
+from ..._doctor.verdict import Outcome
+from ..._doctor.visit import for_board_on, visit_board
+from ..._doctor.wording import diagnosis_lines
+
+
+def check_board(
+    port_name: str, say: Callable[[str], None], seconds: float = 5, report: Path | None = None
+) -> bool:
+    """Prints the verdict, and returns whether no fault was found."""
+    if report:
+        spare_other_files(report)
+    visit = visit_board(port_name, say, seconds)
+    if report:
+        write_report(report, visit)
+        say(f"Wrote {report}")
+    print(*diagnosis_lines(for_board_on(port_name, visit.diagnosis)), sep="\n")
+    return visit.diagnosis.outcome is not Outcome.NOT_READY

@@ -1,0 +1,124 @@
+"""`soco-bms monitor`: shows and records a live bus. It never transmits."""
+
+import signal
+import sys
+import threading
+from collections import Counter
+from collections.abc import Callable
+
+from rich.console import Group, RenderableType
+from rich.live import Live
+from rich.table import Table
+from rich.text import Text
+
+from soco_bms.frames import FRAME
+
+from ...capture._damage import Damage
+from ...capture._masking import DamageMasker
+from ...capture._output import Formatter, describe_problem
+from ...capture.events import Event
+from ...capture.live import Listener
+from ...capture.native import Recorder
+from ...capture.protocols import SOCO, Protocol
+from .silence import SilenceWatch
+
+_REDRAW_S = 0.2
+_STALE_S = 2
+
+
+class LogView:
+    def __init__(self, protocol: Protocol, form: str, say: Callable[[str], None]) -> None:
+        self._formatter = Formatter(protocol, form)
+        self._masker = DamageMasker(protocol.name)
+        self._say = say
+        print(end=self._formatter.header, flush=True)
+
+    def show(self, events: list[Event], now_s: float) -> None:
+        for event in events:
+            if event.kind == FRAME:
+                print(end=self._formatter.line(event), flush=True)
+            else:
+                shown = self._masker.masked(event).raw
+                problem = describe_problem(event.kind, shown, len(shown))
+                self._say(f"{event.time_s:9.3f}  {problem}")
+
+    def close(self) -> None:
+        sys.stdout.flush()
+
+
+class DashboardView:
+    """One row for each kind of frame."""
+
+    def __init__(self, protocol: Protocol) -> None:
+        self._protocol = protocol
+        self._counts: Counter[str] = Counter()
+        self._latest: dict[str, tuple[float, str]] = {}
+        self._damage = Damage()
+        self._now_s = self._drawn_s = 0.0
+        self._live = Live(self._draw(), auto_refresh=False)
+        self._live.start(refresh=True)
+
+    def show(self, events: list[Event], now_s: float) -> None:
+        self._now_s = now_s
+        for event in events:
+            if event.kind == FRAME:
+                kind, _, words = self._protocol.describe(event.raw)
+                self._counts[kind] += 1
+                self._latest[kind] = now_s, words
+            else:
+                self._damage.add(event)
+        if now_s - self._drawn_s > _REDRAW_S:
+            self._drawn_s = now_s
+            self._live.update(self._draw(), refresh=True)
+
+    def close(self) -> None:
+        self._live.update(self._draw())
+        self._live.stop()
+
+    def _draw(self) -> RenderableType:
+        table = Table("Frame", "Count", "Age", "Values")
+        table.columns[0].no_wrap = True
+        for kind, (seen_s, words) in sorted(self._latest.items()):
+            age_s = self._now_s - seen_s
+            age = Text(f"{age_s:.1f} s", "yellow" if age_s > _STALE_S else "")
+            is_wrong = "error" in words or "alarm" in words
+            table.add_row(kind, str(self._counts[kind]), age, Text(words, "red" * is_wrong))
+        footer = self._damage.summary()
+        if self._protocol.name == SOCO and not self._counts and self._damage.is_swapped():
+            footer += ": A and B are swapped"
+        return Group(table, Text(footer))
+
+
+def monitor(
+    listener: Listener,
+    view: LogView | DashboardView,
+    recorder: Recorder | None,
+    seconds: float | None,
+    say_ready: Callable[[], None],
+    on_silence: Callable[[], None] | None = None,
+) -> None:
+    """`on_silence` is called once for each stretch of some seconds in which nothing is heard."""
+    silence = SilenceWatch(on_silence or (lambda: None))
+    # An exception between reading a frame and writing it would lose that frame.
+    stop = threading.Event()
+    for signal_number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(signal_number, lambda *_: stop.set())
+
+    def take(events: list[Event]) -> None:
+        if recorder:
+            for event in events:
+                recorder.add(event)
+        view.show(events, listener.now_s)
+        silence.note(bool(events), listener.now_s)
+
+    say_ready()
+    try:
+        while not stop.is_set() and (seconds is None or listener.now_s < seconds):
+            take(listener.listen())
+        take(listener.listen())
+    finally:
+        try:
+            take(listener.finish())
+        finally:
+            view.close()
+    silence.end()

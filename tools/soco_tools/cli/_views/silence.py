@@ -1,0 +1,45 @@
+"""What `monitor` says when there is nothing to show."""
+
+from collections.abc import Callable
+
+from ..._basics.advice import command
+from ...capture.protocols import SOCO
+
+# The bike talks every 120 ms, and a BMS is asked every second or two.
+_SILENT_S = 3
+
+
+class SilenceWatch:
+    def __init__(self, tell: Callable[[], None]) -> None:
+        self._tell = tell
+        self._heard_s: float | None = None
+        self._has_told = False
+
+    def note(self, is_heard: bool, now_s: float) -> None:
+        if is_heard:
+            self._heard_s, self._has_told = now_s, False
+        elif now_s - (self._heard_s or 0) >= _SILENT_S:
+            self._tell_once()
+
+    def end(self) -> None:
+        """However short the run was, it does not end without a word."""
+        if self._heard_s is None:
+            self._tell_once()
+
+    def _tell_once(self) -> None:
+        if not self._has_told:
+            self._has_told = True
+            self._tell()
+
+
+def silence_note(protocol_name: str, port_name: str, is_via_board: bool) -> str:
+    if protocol_name != SOCO:
+        return (
+            "Note: nothing is heard. A BMS only talks when it is asked, and monitor never asks. "
+            "If something does ask it, check the wires, and wake it with a load or its charger."
+        )
+    doctor = command("doctor", *["--via-board"] * is_via_board, port=port_name)
+    return (
+        "Note: the bus is silent, as it is with the ignition off. If the ignition is on, end "
+        f"this and ask the doctor:\n  {doctor}"
+    )

@@ -1,1 +1,0 @@
-"""`soco-bms demo`: the firmware on a virtual Pico, answering a simulated bike."""

@@ -1,1 +1,0 @@
-"""The firmware's gauge on the host: the cells' rest curves, and logs to run it over."""

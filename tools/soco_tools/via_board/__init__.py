@@ -1,1 +1,0 @@
-"""The board as its own test instrument, through its USB port."""

@@ -1,1 +1,0 @@
-"""The commands that watch, record, replay and judge a bus."""
