@@ -8,7 +8,13 @@ import tempfile
 from pathlib import Path
 
 _FORKS = multiprocessing.get_context("forkserver")
-_MODULES = ("cli", "image", "config.review", "workbench.decode", "gauge.run")
+_MODULES = (
+    "cli",
+    "_firmware.image",
+    "_bike.config.review",
+    "cli._views.decode",
+    "cli._views.gauge",
+)
 _FORKS.set_forkserver_preload(
     ["pytest", "host_tests.precompiled", *(f"soco_tools.{name}" for name in _MODULES)]
 )

@@ -1,1 +1,1 @@
-"""Describing a bike: its configuration, the circuit for that, and the questions that lead there."""
+"""Describing a bike: its configuration, its circuit, and the questions that lead to them."""
