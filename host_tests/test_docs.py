@@ -26,12 +26,12 @@ from helpers import (
 )
 from portable import published as p
 from portable.support import Table
+from rooms.board.test_board_commands import WithRadio
+from rooms.capture.test_reading_logs import ssm
+from rooms.firmware.test_image import base_image
 from soco_bms import __version__, packs
 from soco_tools._bike.config.schema import Config
 from soco_tools.cli import app
-from test_board_commands import WithRadio
-from test_image import base_image
-from test_reading_logs import ssm
 
 ROUND = (*p.ALL[6:8], *p.ALL[3:5], p.POLL, p.STATUS_MON)
 EXAMPLES = sorted((ROOT / "examples").glob("*.toml"))

@@ -20,6 +20,8 @@ from portable.pack_no_cells import JBD as JBD_WITHOUT_CELLS
 from portable.pack_probes import HOT_JBD
 from portable.radio_packs import JBD_STATUS, Jk, jbd
 from portable.support import refusal
+from rooms.board.test_via_board import no_listening_first  # noqa: F401
+from rooms.doctor.test_doctor import BATTERY, CONTROLLER, DASHBOARD, WELL, misheard, status
 from soco_tools._basics.advice import command
 from soco_tools._doctor.examination import Examination
 from soco_tools._doctor.texts import TEXTS
@@ -30,8 +32,6 @@ from soco_tools.capture.protocols import open_protocol
 from soco_tools.cli import app
 from soco_tools.cli._views.doctor import check_board
 from soco_tools.cli._views.pages import page_titles
-from test_doctor import BATTERY, CONTROLLER, DASHBOARD, WELL, misheard, status
-from test_via_board import no_listening_first  # noqa: F401
 
 JBD = "source.type = 'jbd'\n"
 GAUGED = DALY + "source.charge = 'gauge'\npack.cells = %d\n"

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from board_on_usb import BoardOnUsb
-from helpers import make_flash, resolved
+from helpers import ROOT, make_flash, resolved
 from portable.support import Table
 from setup_desk import BRIDGE, ESP32, FINDING, FIXED, PICO, Board, Desk, written
 from soco_tools._basics.errors import UserError
@@ -146,7 +146,7 @@ def test_with_no_board_it_names_the_image_and_still_writes_the_file(number, name
     shown = desk.answer(f"1|{number}|1|2|{4 if number in (1, 3) else 5}||")
     assert f"micropython.org/download/{name}/ " in shown and how in shown
     assert f"{name}-DATE-VERSION.{'uf2' if 'PICO' in name else 'bin'}" in shown
-    assert name in (Path(__file__).parents[1] / "docs/install.md").read_text("utf-8")
+    assert name in (ROOT / "docs/install.md").read_text("utf-8")
     assert written()["values"] and "soco-bms install --board" in shown and not desk.installed
 
 
@@ -202,7 +202,7 @@ def test_each_choice_builds_without_a_note(bike, battery, desk):
 @pytest.mark.parametrize(("bike", "example"), [(1, "gauge-17s"), (4, "gauge-20s")])
 def test_the_bike_decides_the_packs_defaults(bike, example, desk):
     desk.answer(f"{bike}|||||||n")
-    expected = written(Path(__file__).parents[1] / f"examples/{example}.toml")
+    expected = written(ROOT / f"examples/{example}.toml")
     assert written() | {"wiring": None} == expected | {"wiring": None}
 
 

@@ -5,12 +5,12 @@ import subprocess
 import mpy_cross
 import pytest
 
+from rooms.board.test_install import Board, install_on  # noqa: F401
 from soco_bms import __version__
 from soco_tools._basics.errors import UserError
 from soco_tools._bike.circuit.upgrade import rewirings
 from soco_tools._board import install
 from stand_in import FILESYSTEMS, Flash
-from test_install import Board, install_on  # noqa: F401
 
 PICO, PICO_2 = "Raspberry Pi Pico with RP2040", "Raspberry Pi Pico2 with RP2350"
 

@@ -1,9 +1,8 @@
 import json
-from pathlib import Path
 
 import pytest
 
-from helpers import events_of, resolved
+from helpers import ROOT, events_of, resolved
 from portable import published as p
 from soco_bms import messages
 from soco_bms.emulator import Emulator
@@ -13,7 +12,7 @@ from soco_tools.capture.protocols import open_protocol
 
 CAPTURES = [
     path
-    for path in sorted((Path(__file__).parent / "captures").rglob("*"))
+    for path in sorted((ROOT / "host_tests/captures").rglob("*"))
     if path.is_file() and path.name != "README.md" and not path.name.endswith(".expected.json")
 ]
 pytestmark = pytest.mark.parametrize("path", CAPTURES, ids=lambda path: path.name)

@@ -63,7 +63,7 @@ def lost_lines(before, after):
 def test_the_logic_needs_no_terminal_library():
     code = (
         "import sys; sys.modules.update(rich=None, typer=None)\n"
-        "from soco_tools.setup import _draft, _earlier, _esp_image, _form"
+        "import soco_tools._bike.form.draft, soco_tools._bike.form.form"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 

@@ -12,8 +12,8 @@ from helpers import CASES, NO_CASES, events_of
 from portable import jk_frames
 from portable import published as p
 from portable import published_packs as packs
+from rooms.capture.test_log_times import read_log
 from soco_tools.capture.protocols import NAMES, open_protocol
-from test_log_times import read_log
 
 FRAMES = {
     "soco": [p.POLL, p.STATUS_LDS, p.DASHBOARD_MON, p.CONTROLLER_MON],

@@ -4,8 +4,8 @@ from helpers import make_flash, soco
 from portable.starting import Failing
 from portable.support import configure
 from portable.watchdog import reset
+from rooms.board.test_via_board import FIXED, no_listening_first, riding, verdict  # noqa: F401
 from soco_tools.sim._resets import WATCHDOG
-from test_via_board import FIXED, no_listening_first, riding, verdict  # noqa: F401
 
 
 def test_it_tells_of_the_watchdogs_reset(tmp_path, capsys):

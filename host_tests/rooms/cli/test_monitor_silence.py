@@ -6,8 +6,8 @@ from typer.testing import CliRunner
 from board_on_usb import BoardOnUsb
 from faults import Rig, ignition_off
 from helpers import Wire, soco
+from rooms.board.test_via_board import no_listening_first  # noqa: F401
 from soco_tools.cli import app
-from test_via_board import no_listening_first  # noqa: F401
 
 
 @pytest.mark.parametrize("view", ["log", "dashboard"])
