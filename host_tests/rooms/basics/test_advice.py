@@ -65,7 +65,7 @@ def test_no_advice_is_spelled_out():
         r"|soco-bms (board|doctor|install|setup) "
     )
     # These type at a board, show what is typed, or know the file of an earlier setup.
-    typed = ("advice.py", "_board_calls.py", "demo/", "setup/_earlier.py")
+    typed = ("advice.py", "_board/calls.py", "_demo/", "_scenes/", "form/earlier.py")
     found = [
         (path, text)
         for path, tree in TREES.items()

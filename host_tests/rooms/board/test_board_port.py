@@ -6,7 +6,7 @@ import pytest
 import serial
 
 from soco_tools._basics.errors import UserError
-from soco_tools._board import usb as _board_port
+from soco_tools._board import usb
 from soco_tools._board.ports import PackAdapter, Port
 from soco_tools._board.remote import Remote
 from soco_tools.cli._bus import monitor
@@ -44,7 +44,7 @@ def watch_lines(monkeypatch, platform, vendor):
 
     monkeypatch.setattr(serial, "Serial", Lines)
     monkeypatch.setattr(sys, "platform", platform)
-    monkeypatch.setattr(_board_port, "usb_ports", lambda: [("COM3", vendor)])
+    monkeypatch.setattr(usb, "usb_ports", lambda: [("COM3", vendor)])
     return levels
 
 

@@ -9,7 +9,7 @@ import pytest
 from esp_rom import MEGABYTE, EspRom, download, program
 from setup_desk import ESP32, Board, Desk, written
 from soco_tools._basics.errors import UserError
-from soco_tools._board import flasher as _esptool
+from soco_tools._board import flasher
 from soco_tools._firmware.esp_image import read_image
 from soco_tools.cli._setup import flashing
 
@@ -20,7 +20,7 @@ TO_THE_END = "fixed|||||y"
 
 
 def flash(rom, chip="esp32"):
-    _esptool.flash(read_image(download(chip), chip, NAME), rom.port)
+    flasher.flash(read_image(download(chip), chip, NAME), rom.port)
 
 
 def holds_only_the_image(rom):
@@ -128,7 +128,7 @@ def test_a_loader_that_does_not_answer_brings_up_the_boot_button(desk):
 
 
 def test_esptool_is_only_fetched_when_allowed_and_a_failure_is_no_dead_end(desk, monkeypatch):
-    monkeypatch.setattr(_esptool, "is_installed", lambda: False)
+    monkeypatch.setattr(flasher, "is_installed", lambda: False)
     installer = [sys.executable, "-c", "import sys; open('asked', 'a').write('x'); sys.exit(1)"]
     monkeypatch.setattr(flashing, "package_installer", lambda _: installer)
     shown = desk.type("TC|ESP32|||n|||y|without|fixed||||", port="COM3")

@@ -7,8 +7,7 @@ from typing import Protocol as Interface
 from soco_bms import frames, packs
 from soco_bms.packs.protocol import PackParser
 
-from . import _describe as describe
-from . import _describe_pack as pack_describe
+from . import _describe, _describe_pack
 from ._describe import Describe
 
 SOCO = "soco"
@@ -45,11 +44,11 @@ def likeliest(frame_bytes: dict[str, int]) -> str:
 
 
 def open_protocol(
-    name: str = SOCO, kmh_per_count: float = describe.KMH_PER_COUNT_TC_MAX
+    name: str = SOCO, kmh_per_count: float = _describe.KMH_PER_COUNT_TC_MAX
 ) -> Protocol:
     if name != SOCO:
         pack = packs.load(name)()
-        describer = pack_describe.PackDescriber(pack)
+        describer = _describe_pack.PackDescriber(pack)
         return Protocol(
             name,
             pack.baud_rate,
@@ -57,7 +56,7 @@ def open_protocol(
             lambda: PackParser(pack),
             describer,
             False,
-            pack_describe.COLUMNS,
+            _describe_pack.COLUMNS,
             describer.notes,
             lambda: describer.problem,
         )
@@ -66,7 +65,7 @@ def open_protocol(
         frames.BAUD_RATE,
         (frames.REQUEST, frames.REPLY),
         frames.FrameParser,
-        describe.SocoDescriber(kmh_per_count),
+        _describe.SocoDescriber(kmh_per_count),
         True,
-        describe.SOCO_COLUMNS,
+        _describe.SOCO_COLUMNS,
     )

@@ -10,8 +10,7 @@ import typer
 from soco_bms import __version__
 
 from .._basics.errors import UserError
-from . import _board, _manual, emulator, pack, setup
-from . import _bus as workbench
+from . import _board, _bus, _manual, emulator, pack, setup
 from ._streams import ReaderGoneError, guarded_streams
 from .common import examples, say
 
@@ -28,7 +27,7 @@ app = typer.Typer(
 app.add_typer(setup.commands)
 app.add_typer(emulator.commands)
 app.add_typer(_board.commands)
-app.add_typer(workbench.commands)
+app.add_typer(_bus.commands)
 app.add_typer(pack.commands)
 app.add_typer(_manual.commands)
 

@@ -53,10 +53,10 @@ def _show(lines: Iterable[str], port: str | None) -> None:
 @board.command(epilog=examples("board status"))
 def status(port: BoardPortOption = None) -> None:
     """Show what the bike is told, where each value comes from, and recent events."""
-    from .._board import calls as _board_calls
+    from .._board import calls
 
     with _prompt(port) as repl:
-        lines = _board_calls.status(repl)
+        lines = calls.status(repl)
     _show(lines, port)
 
 
@@ -69,11 +69,11 @@ def set_values(
     port: BoardPortOption = None,
 ) -> None:
     """Tell the bike these values in place of the source's."""
-    from .._board import calls as _board_calls
+    from .._board import calls
 
     values = checked_assignments(assignments, hint="NAME=VALUE")
     with _prompt(port) as repl:
-        overrides = _board_calls.set_values(repl, values, save)
+        overrides = calls.set_values(repl, values, save)
     _show(_described(overrides, port), port)
 
 
@@ -86,7 +86,7 @@ def release(
     port: BoardPortOption = None,
 ) -> None:
     """Give values that were set back to the source."""
-    from .._board import calls as _board_calls
+    from .._board import calls
 
     names = [plain_name(name, fields.NAMES) for name in names or ()]
     try:
@@ -95,7 +95,7 @@ def release(
     except ValueError as error:
         raise typer.BadParameter(printable(str(error)), param_hint="NAME") from None
     with _prompt(port) as repl:
-        overrides = _board_calls.release(repl, names, save)
+        overrides = calls.release(repl, names, save)
     _show(_described(overrides, port), port)
 
 
@@ -135,10 +135,10 @@ def calibrate(
     port: BoardPortOption = None,
 ) -> None:
     """Correct the gauge's divider, and save the correction."""
-    from .._board import calls as _board_calls
+    from .._board import calls
 
     with _prompt(port) as repl:
-        calibration = _board_calls.calibrate(repl, volts)
+        calibration = calls.calibrate(repl, volts)
     print(f"Corrected by {(calibration.gain - 1) * 100:+.1f} %, and saved.")
     if calibration.kept_path:
         say(f"The settings file that could not be read is kept as {calibration.kept_path}.")
@@ -157,11 +157,11 @@ def scan(
     port: BoardPortOption = None,
 ) -> None:
     """List the Bluetooth BMSs in range of the board."""
-    from .._board import calls as _board_calls
+    from .._board import calls
 
     with _prompt(port) as repl:
         say("Listening for a few seconds")
-        lines = _board_calls.scan(repl, shows_all)
+        lines = calls.scan(repl, shows_all)
     _show(lines, port)
     say(f"This offers the same list, and installs your choice:\n  {command('setup', port=port)}")
 
@@ -169,10 +169,10 @@ def scan(
 @board.command(epilog=examples("board forget"))
 def forget(port: BoardPortOption = None) -> None:
     """Make the gauge forget its charge and all that it has learned, as for a new pack."""
-    from .._board import calls as _board_calls
+    from .._board import calls
 
     with _prompt(port) as repl:
-        lines = _board_calls.forget(repl)
+        lines = calls.forget(repl)
     _show(lines, port)
 
 
@@ -190,13 +190,13 @@ def restart(
     port: BoardPortOption = None,
 ) -> None:
     """Restart the board. The bike misses a few replies, and unsaved overrides end."""
-    from .._board import calls as _board_calls
+    from .._board import calls
 
     with _prompt(port) as repl:
         if without_main:
-            kept = _board_calls.set_main_aside(repl)
+            kept = calls.set_main_aside(repl)
             say(f"main.py is kept as {kept}." if kept else "The board has no main.py.")
-        _board_calls.restart(repl, starts_emulator=not without_emulator)
+        calls.restart(repl, starts_emulator=not without_emulator)
     if without_emulator:
         print("The board is restarting, and will not answer the bike until you run this:")
         print("  " + command("board", "restart", port=port))

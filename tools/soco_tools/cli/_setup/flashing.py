@@ -11,7 +11,7 @@ from pathlib import Path
 from ..._basics.advice import package_command, package_installer
 from ..._basics.errors import UserError
 from ..._bike.config.schema import Profile
-from ..._board import flasher as _esptool
+from ..._board import flasher
 from ..._firmware.downloads import BOOT_BUTTON, download_page, image_name
 from ..._firmware.esp_image import MAX_IMAGE_BYTES, EspImage, read_image
 from ..._firmware.micropython import _update_advice
@@ -90,15 +90,15 @@ def _as_path(line: str) -> Path:
 
 
 def _get_esptool() -> bool:
-    if _esptool.is_installed():
+    if flasher.is_installed():
         return True
     tell("\nFlashing takes Espressif's esptool 5. This fetches it, for Soco BMS's own Python:")
-    tell_unbroken(f"  {package_command(_esptool.REQUIREMENT)}")
+    tell_unbroken(f"  {package_command(flasher.REQUIREMENT)}")
     if not confirm("Run that now?", True):
         return False
     try:
         result = subprocess.run(
-            package_installer(_esptool.REQUIREMENT),
+            package_installer(flasher.REQUIREMENT),
             stdin=subprocess.DEVNULL,
             stdout=sys.stderr,
             check=False,
@@ -106,7 +106,7 @@ def _get_esptool() -> bool:
     except OSError as error:
         tell(f"It could not be started: {error.strerror}.")
         return False
-    if result.returncode or not _esptool.is_installed():
+    if result.returncode or not flasher.is_installed():
         tell(
             "\nThat failed, for the reason above. It needs the internet. If it says that this "
             "Python is externally managed, install Soco BMS with uv or in a virtual environment."
@@ -118,8 +118,8 @@ def _get_esptool() -> bool:
 def _flash(image: EspImage, port_name: str, stage: Stage) -> bool:
     try:
         with stage("Flashing, which can take a few minutes", 0):
-            _esptool.flash(image, port_name)
-    except _esptool.NoLoaderError as error:
+            flasher.flash(image, port_name)
+    except flasher.NoLoaderError as error:
         tell(f"\nNo ESP32 answers on {port_name}, so nothing was erased ({error})")
         tell(f"{BOOT_BUTTON} If that does not help, check the cable and the USB driver.")
         return False
