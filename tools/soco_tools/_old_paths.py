@@ -9,7 +9,7 @@ _PACKAGE = "soco_tools."
 
 # Each old path, and the modules that hold its names now. A folder that is gone has none.
 HOMES: dict[str, tuple[str, ...]] = {
-    "_progress": ("cli._views.progress",),
+    "_progress": ("_basics.progress", "cli._views.progress"),
     "assignments": ("_bike.config.assignments",),
     "build": ("_firmware.build",),
     "cli.workbench": ("cli._bus",),

@@ -134,7 +134,7 @@ class ScriptedBoard:
 
 
 def test_a_board_of_release_1_1_0_is_read_and_a_later_format_is_refused(monkeypatch):
-    monkeypatch.setattr("soco_tools._board.usb._LISTEN_FIRST_S", 0)
+    monkeypatch.setattr("soco_tools._board.bus_check._LISTEN_FIRST_S", 0)
     session = Session(ScriptedBoard(b"soco-tap 1 5"))
     assert session.begin() == 5
     assert session.batch() == Batch(bytes.fromhex("0a000000 00 0200 c55c"), 77, 3)
@@ -143,7 +143,7 @@ def test_a_board_of_release_1_1_0_is_read_and_a_later_format_is_refused(monkeypa
 
 
 def test_a_board_left_in_the_raw_repl_is_brought_out_of_it(monkeypatch):
-    monkeypatch.setattr("soco_tools._board.usb._LISTEN_FIRST_S", 0)
+    monkeypatch.setattr("soco_tools._board.bus_check._LISTEN_FIRST_S", 0)
     monkeypatch.setattr("soco_tools._board.tap.session._QUICK_PROMPT_S", 0.01)
     board = ScriptedBoard(b"soco-tap 1 5")
     board.script |= {b"\x03": b"", b"\x03\x02": b"\r\nMicroPython v1.24.1\r\n>>> "}
@@ -151,7 +151,7 @@ def test_a_board_left_in_the_raw_repl_is_brought_out_of_it(monkeypatch):
 
 
 def test_an_answer_that_breaks_off_is_a_gap_and_the_tap_is_begun_again(monkeypatch):
-    monkeypatch.setattr("soco_tools._board.usb._LISTEN_FIRST_S", 0)
+    monkeypatch.setattr("soco_tools._board.bus_check._LISTEN_FIRST_S", 0)
     monkeypatch.setattr("soco_tools._board.tap.session._BROKEN_OFF_S", 0.01)
     board, gaps = ScriptedBoard(b"soco-tap 2 5"), []
     board.script |= {b"+": b"", b"?": b"=AAAA\r\n"}

@@ -33,7 +33,7 @@ SERIAL_POLL = hx("C5 5C 5A AA 01 9C 9D 0D")
 
 @pytest.fixture(autouse=True)
 def no_listening_first(monkeypatch):
-    monkeypatch.setattr("soco_tools._board.usb._LISTEN_FIRST_S", 0.01)
+    monkeypatch.setattr("soco_tools._board.bus_check._LISTEN_FIRST_S", 0.01)
 
 
 def riding(tmp_path, text=FIXED, **settings):

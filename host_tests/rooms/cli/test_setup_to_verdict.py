@@ -7,8 +7,8 @@ from faults import Rig, ignition_off
 from portable.bridge import Daly
 from portable.radio_packs import Jk, named
 from setup_desk import ESP32, Board, Desk
-from soco_tools._doctor.visit import examine_board
 from soco_tools.cli._setup import session
+from soco_tools.cli._views.doctor import examine_board
 
 PICO_W = "Raspberry Pi Pico W with RP2040"
 OWNERS = {

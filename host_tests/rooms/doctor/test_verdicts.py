@@ -26,11 +26,10 @@ from soco_tools._basics.advice import command
 from soco_tools._doctor.examination import Examination
 from soco_tools._doctor.texts import TEXTS
 from soco_tools._doctor.verdict import Outcome
-from soco_tools._doctor.visit import examine_board
 from soco_tools._doctor.wording import diagnosis_lines
 from soco_tools.capture.protocols import open_protocol
 from soco_tools.cli import app
-from soco_tools.cli._views.doctor import check_board
+from soco_tools.cli._views.doctor import check_board, examine_board
 from soco_tools.cli._views.pages import page_titles
 
 JBD = "source.type = 'jbd'\n"

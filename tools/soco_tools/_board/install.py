@@ -15,6 +15,7 @@ from soco_bms.storage import CONFIG_FILE
 from .. import bootfile
 from .._basics.advice import command, manual_command
 from .._basics.errors import UserError
+from .._basics.progress import BeginItem, Stage, unseen
 from .._bike.circuit.upgrade import OUTDATED_RELEASES, Rewiring, rewirings
 from .._bike.config.chips import CHIPS
 from .._bike.config.load import load_profile, parse_config, read_config_text
@@ -24,7 +25,6 @@ from .._bike.config.schema import Config
 from .._firmware import transfer
 from .._firmware.build import CONFIG_TEXT_FILE, MPY_VERSION, PACKAGE_PATH, board_files
 from .._firmware.micropython import _update_advice, check_version
-from ..cli._views.progress import BeginItem, Stage, unseen
 from .out_of_memory import (
     OUT_OF_MEMORY,
     USE_LESS,

@@ -12,8 +12,8 @@ from mpremote.transport_serial import SerialTransport
 
 from .._basics.advice import command
 from .._basics.errors import UserError, printable
-from .ports import Port
-from .usb import hears_a_bus
+from .._basics.port import AnyPort
+from .bus_check import hears_a_bus
 
 _PROMPT_S, _PROMPT_TRIES = 3, 4
 _ANSWER_S = 30
@@ -37,7 +37,7 @@ class _SilenceError(Exception):
 class _Serial:
     """As much of pyserial as the transport uses. No read outlasts `end_s`."""
 
-    def __init__(self, port: Port) -> None:
+    def __init__(self, port: AnyPort) -> None:
         self._port, self._unread = port, bytearray()
         self.write = port.write
         self.allow(0)
@@ -74,7 +74,7 @@ class _Transport(SerialTransport):  # type: ignore[misc]
 class Repl:
     """Open it with `with`, which leaves the board at its usual prompt."""
 
-    def __init__(self, port: Port) -> None:
+    def __init__(self, port: AnyPort) -> None:
         self.port_name, self._port = port.name, port
         self._serial = _Serial(port)
         self._transport = _Transport(self._serial)

@@ -5,15 +5,12 @@ while the port is open, as with mpremote, and RTS is never on without DTR.
 """
 
 import sys
-import time
 from contextlib import suppress
 
+from .bus_check import REPL_BAUD_RATE
 from .ports import Port, usb_ports
 
-REPL_BAUD_RATE = 115200
 _SILICON_LABS = 0x10C4
-# A whole round of the bike's polls.
-_LISTEN_FIRST_S, _BUS_SIGN_BYTES = 0.45, 20
 
 
 class BoardPort(Port):
@@ -36,12 +33,3 @@ class BoardPort(Port):
             self._serial.rts = False
             self._serial.dtr = False
         super().__exit__()
-
-
-def hears_a_bus(port: Port) -> bool:
-    """Typing into a USB-RS485 adapter would talk over the bike. A board sends only text."""
-    heard, end_s = b"", time.monotonic() + _LISTEN_FIRST_S
-    while time.monotonic() < end_s:
-        heard += port.read()
-    binary_count = sum(not (32 <= byte < 127 or byte in b"\r\n") for byte in heard)
-    return binary_count > max(_BUS_SIGN_BYTES, len(heard) // 2)

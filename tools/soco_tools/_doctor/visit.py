@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from soco_bms import codes
 from soco_bms.tracking import feeds
 
+from .._basics.port import AnyPort
 from .._board.tap.listener import BoardListener
 from .._board.tap.refusals import FirstReleaseError, NotRunningError
-from .._board.usb import BoardPort
 from ..capture.events import Event
 from ..capture.protocols import open_protocol
 from .board_verdicts import BoardJudge, first_release_diagnosis, not_running_diagnosis
@@ -34,16 +34,6 @@ class Visit:
     events: list[Event] = field(default_factory=list)
 
 
-def examine_board(
-    port_name: str,
-    say: Callable[[str], None],
-    seconds: float = 5,
-    genuine_pico: bool | None = None,
-) -> Diagnosis:
-    """`say` is told of progress. `genuine_pico` is the key of [wiring], if it is known."""
-    return for_board_on(port_name, visit_board(port_name, say, seconds, genuine_pico).diagnosis)
-
-
 def for_board_on(port_name: str, diagnosis: Diagnosis) -> Diagnosis:
     return replace(
         diagnosis,
@@ -53,20 +43,20 @@ def for_board_on(port_name: str, diagnosis: Diagnosis) -> Diagnosis:
 
 
 def visit_board(
-    port_name: str, say: Callable[[str], None], seconds: float, genuine_pico: bool | None = None
+    port: AnyPort, say: Callable[[str], None], seconds: float, genuine_pico: bool | None = None
 ) -> Visit:
-    with BoardPort(port_name) as port:
+    """`say` is told of progress. `genuine_pico` is the key of [wiring], if it is known."""
+    try:
+        listener = BoardListener(port, open_protocol(), say)
         try:
-            listener = BoardListener(port, open_protocol(), say)
-            try:
-                say(f"Listening through {port_name} for {seconds:g} s")
-                return _visit(listener, say, seconds, genuine_pico)
-            finally:
-                listener.session.close()
-        except NotRunningError as error:
-            return Visit(not_running_diagnosis(error._code, error._reason))
-        except FirstReleaseError:
-            return Visit(first_release_diagnosis())
+            say(f"Listening through {port.name} for {seconds:g} s")
+            return _visit(listener, say, seconds, genuine_pico)
+        finally:
+            listener.session.close()
+    except NotRunningError as error:
+        return Visit(not_running_diagnosis(error._code, error._reason))
+    except FirstReleaseError:
+        return Visit(first_release_diagnosis())
 
 
 def _visit(

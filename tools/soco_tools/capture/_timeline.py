@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from soco_bms import frames
 from soco_bms.messages import unit_of
 
-from ..sim.bike import CONTROLLER_DELAY_MS, DASHBOARD_DELAY_MS, SLOT_MS
+from .._basics.cadence import CONTROLLER_DELAY_MS, DASHBOARD_DELAY_MS, SLOT_MS
 from .events import Event
 
 BYTE_S = frames.BYTE_US / 1e6

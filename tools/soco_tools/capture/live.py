@@ -4,7 +4,7 @@ import time
 
 from soco_bms.frames import NOISE
 
-from .._board.ports import Port
+from .._basics.port import AnyPort
 from .events import Chunk, Event, EventCutter
 from .protocols import Protocol
 
@@ -17,7 +17,7 @@ _NOISE_RUN_BYTES = 32
 class Listener:
     """Times count from its creation, and are those at which a first byte was read."""
 
-    def __init__(self, port: Port, protocol: Protocol) -> None:
+    def __init__(self, port: AnyPort, protocol: Protocol) -> None:
         self._port = port
         self._cutter = EventCutter(protocol)
         self._started_s = time.perf_counter()

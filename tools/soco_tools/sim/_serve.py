@@ -8,7 +8,7 @@ from soco_bms.codes import FAULTS
 from soco_bms.frames import FRAME
 from soco_bms.packs.protocol import PackParser
 
-from .._board.ports import Port
+from .._basics.port import AnyPort
 from ._players import DalyPlayer, Eg4Player, FoxessPlayer, PlayedPack, Player
 
 # A pack can report more current than the bike's frame can hold.
@@ -84,7 +84,7 @@ def played_pack(name: str, values: dict[str, float], cell_count: int | None) -> 
     return pack
 
 
-def serve(name: str, player: Player, port: Port) -> None:
+def serve(name: str, player: Player, port: AnyPort) -> None:
     """Runs until Ctrl-C."""
     parser, quiet_reads = PackParser(packs.load(name)()), 0
     while True:

@@ -6,6 +6,11 @@ from soco_bms import codes, messages
 from soco_bms.frames import BYTE_US, FRAME, FrameParser
 from soco_bms.messages import decode, encode
 
+from .._basics.cadence import CONTROLLER_DELAY_MS as CONTROLLER_DELAY_MS
+from .._basics.cadence import DASHBOARD_DELAY_MS as DASHBOARD_DELAY_MS
+from .._basics.cadence import POLL_PERIOD_MS as POLL_PERIOD_MS
+from .._basics.cadence import SLOT_MS as SLOT_MS
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -22,10 +27,6 @@ if TYPE_CHECKING:
         def send(self, data: bytes) -> float: ...
 
 
-POLL_PERIOD_MS = 358
-SLOT_MS = POLL_PERIOD_MS / 3
-CONTROLLER_DELAY_MS = 0.7
-DASHBOARD_DELAY_MS = 9.4
 _ERROR_94_AFTER_MS = 3500
 # A published frame has 64 km at 72 %.
 _RANGE_KM_WHEN_FULL = 89

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable
 from soco_bms import frames
 from soco_bms.messages import unit_of
 
+from ..._basics.port import AnyPort
 from ...capture._timeline import is_request, timed
 from ...capture.events import Event
-from ..ports import Port
 
 _DRAIN_S = 0.25
 
@@ -28,7 +28,7 @@ def not_from_battery(event: Event) -> bool:
 
 
 def replay(
-    events: Iterable[Event], is_wanted: Callable[[Event], bool], port: Port, speed: float
+    events: Iterable[Event], is_wanted: Callable[[Event], bool], port: AnyPort, speed: float
 ) -> int:
     """Returns the number of frames sent. What comes back is read, and dropped."""
     started_s: float | None = None

@@ -8,10 +8,10 @@ from soco_bms import clock
 from soco_bms.frames import BYTE_US
 from soco_bms.instruments import tap
 
+from ..._basics.port import AnyPort
 from ...capture.events import Chunk, Event
 from ...capture.live import Listener
 from ...capture.protocols import Protocol
-from ..ports import Port
 from .session import Batch, Session, TapEndedError
 
 _ECHO_S = 0.05
@@ -23,7 +23,7 @@ class BoardListener(Listener):
     `on_gap` is told of bytes that are missing, once all before them have been given out.
     """
 
-    def __init__(self, port: Port, protocol: Protocol, on_gap: Callable[[str], None]) -> None:
+    def __init__(self, port: AnyPort, protocol: Protocol, on_gap: Callable[[str], None]) -> None:
         super().__init__(port, protocol)
         self.session = Session(port)
         self.dropped_bytes = 0

@@ -11,11 +11,11 @@ from soco_bms.instruments import tap
 
 from ..._basics.advice import command
 from ..._basics.errors import UserError
-from ..ports import Port
+from ..._basics.port import AnyPort
 
 # Released here.
-from ..usb import REPL_BAUD_RATE as REPL_BAUD_RATE
-from ..usb import hears_a_bus
+from ..bus_check import REPL_BAUD_RATE as REPL_BAUD_RATE
+from ..bus_check import hears_a_bus
 from . import refusals
 
 # Released here.
@@ -49,7 +49,7 @@ class Batch(NamedTuple):
 
 
 class Session:
-    def __init__(self, port: Port) -> None:
+    def __init__(self, port: AnyPort) -> None:
         self._port = port
         self._heard = b""
         self._format = tap.FORMAT

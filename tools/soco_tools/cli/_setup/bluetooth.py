@@ -1,11 +1,11 @@
 """Lets the owner pick a BMS from those that the board hears."""
 
 from ..._basics.errors import UserError
+from ..._basics.progress import Stage
 from ..._bike.form.bms import MAKES
 from ..._bike.form.question import Choice
 from ..._board.remote import Remote
 from ..._board.scan import SCAN_MS, Heard, scan
-from .._views.progress import Stage
 from .asking import choose, tell
 
 

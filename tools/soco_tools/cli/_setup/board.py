@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ..._basics.progress import Stage
 from ..._bike.config.load import load_profile
 from ..._bike.form.form import all_boards, board_question
 from ..._bike.form.question import Choice
@@ -17,7 +18,6 @@ from ..._firmware.downloads import (
     flashing_steps,
     is_esp32,
 )
-from .._views.progress import Stage
 from .asking import BackError, choose, choose_if_answered, is_typed, put, tell, tell_unbroken
 from .flashing import offer_flashing
 

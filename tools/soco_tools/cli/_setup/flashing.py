@@ -10,12 +10,12 @@ from pathlib import Path
 
 from ..._basics.advice import package_command, package_installer
 from ..._basics.errors import UserError
+from ..._basics.progress import Stage
 from ..._bike.config.schema import Profile
 from ..._board import flasher
 from ..._firmware.downloads import BOOT_BUTTON, download_page, image_name
 from ..._firmware.esp_image import MAX_IMAGE_BYTES, EspImage, read_image
 from ..._firmware.micropython import _update_advice
-from .._views.progress import Stage
 from .asking import BACK, BackError, ask, confirm, tell, tell_unbroken
 
 # The first start makes the filesystem, and a Ctrl-C from our probe would cut that short.

@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from ..._basics.errors import UserError
+from ..._basics.progress import Stage
 from ..._bike.form.answers import Answers
 from ..._bike.form.draft import Draft, draft_for
 from ..._bike.form.earlier import Earlier, read_earlier
 from ..._bike.form.form import Field, Form, Situation, all_boards, fill_in
 from ..._bike.form.question import Choice, Question
 from ..._board.probe import Found
-from .._views.progress import Stage
 from .asking import (
     BackError,
     SkippedError,

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..._basics.advice import command, manual_command
 from ..._basics.errors import UserError
+from ..._basics.progress import Stage
 from ..._bike.circuit.build import build_circuit
 from ..._bike.circuit.upgrade import Rewiring, rewirings
 from ..._bike.circuit.usb import usb_rule
@@ -14,9 +15,9 @@ from ..._bike.form.earlier import Earlier
 from ..._board.install import install
 from ..._board.probe import Found
 from ..._doctor.verdict import Diagnosis, Outcome
-from ..._doctor.visit import examine_board
 from ..._doctor.wording import lines_before_wiring
-from .._views.progress import Stage, shown
+from .._views.doctor import examine_board
+from .._views.progress import shown
 from .asking import BACK, BackError, begin_input, confirm, is_typed, tell, tell_item, tell_unbroken
 from .calibration import offer_calibration
 from .circuit import save_page, show_circuit

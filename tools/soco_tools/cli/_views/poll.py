@@ -7,6 +7,7 @@ from statistics import median
 from soco_bms import frames
 from soco_bms.messages import unit_of
 
+from ..._basics.cadence import POLL_PERIOD_MS
 from ..._basics.errors import UserError
 from ..._board.adapter.master import live_bus_error, require_quiet_bus
 from ..._board.ports import Port
@@ -15,7 +16,6 @@ from ...capture._timeline import BYTE_S, is_request
 from ...capture.events import Event
 from ...capture.live import Listener
 from ...capture.protocols import Protocol
-from ...sim.bike import POLL_PERIOD_MS
 
 # A later reply would run into the bike's next poll.
 _LATEST_START_MS = 93

@@ -1,20 +1,13 @@
 """Signs of life during a slow stage: a bar on a terminal, and plain lines anywhere else."""
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from itertools import count
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-BeginItem = Callable[[str], None]
-# Takes a title and the number of items, which is 0 for a mere wait.
-Stage = Callable[[str, int], AbstractContextManager[BeginItem]]
-
-
-@contextmanager
-def unseen(title: str, item_count: int) -> Iterator[BeginItem]:
-    yield lambda name: None
+from ..._basics.progress import BeginItem, Stage
 
 
 def shown(say: Callable[[str], None]) -> Stage:
