@@ -12,6 +12,7 @@ from .._basics.outputs import replace_in_folder
 from .._basics.resources import BOOT_FILE, PACKAGE_DIR
 from ..bootfile import name_to_keep
 from .bundle import bundled
+from .compiler import Compiler, with_mpy_cross
 from .modules import needed_files
 
 if TYPE_CHECKING:
@@ -27,9 +28,13 @@ Files = dict[str, bytes]
 
 def board_files(config: "BoardConfig", config_text: str, is_compiled: bool = True) -> Files:
     """Compiled and bundled, the firmware starts several times sooner than from its source."""
+    return files_for(config, config_text, with_mpy_cross if is_compiled else None)
+
+
+def files_for(config: "BoardConfig", config_text: str, compiler: Compiler | None) -> Files:
     sources = needed_files(config)
-    if is_compiled:
-        package = bundled(sources)
+    if compiler:
+        package = bundled(sources, compiler)
     else:
         package = {path.relative_to(PACKAGE_DIR).as_posix(): path.read_bytes() for path in sources}
     return {
