@@ -4,14 +4,14 @@ import getpass
 import io
 import sys
 import tomllib
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
-from soco_tools._board import install
-from soco_tools._board.remote import NoAnswerError, Remote
+from soco_tools._board.repl import NoPromptError
 from soco_tools._doctor.verdict import Diagnosis, Verdict
+from soco_tools.cli._setup import bluetooth, session
 from soco_tools.cli._setup import board as _board
-from soco_tools.cli._setup import session
 from soco_tools.cli.common import say
 
 PICO, BRIDGE = ("COM3", 0x2E8A), ("COM7", 0x1A86)
@@ -21,9 +21,9 @@ FINDING = Verdict("bus_silent", "The bus is silent.", "A cause.", "An action.")
 FIXED = "1|1|4||"
 
 
-class Board(Remote):
+class Board:
     def __init__(self, machine="Raspberry Pi Pico with RP2040", version="1.28.0"):
-        super().__init__("COM3")
+        self.port_name = "COM3"
         self.facts = {
             "version": version,
             "machine": machine,
@@ -32,13 +32,10 @@ class Board(Remote):
         }
         self.silent_count, self.scans, self.profile = 0, [], None
 
-    def check_port(self):
-        pass
-
     def evaluate(self, code, expression, timeout_s):
         if self.silent_count:
             self.silent_count -= 1
-            raise NoAnswerError("could not enter raw repl")
+            raise NoPromptError("could not enter raw repl")
         if "uname" in expression:
             return self.facts
         if "scan" in expression:
@@ -64,14 +61,18 @@ class Desk:
         monkeypatch.chdir(folder)
         self.board, self.ports = Board(), [PICO]
         self.opened, self.installed, self.checked, self.rewirings = [], [], [], []
-        monkeypatch.setattr(install, "_BOOT_S", 0)
         monkeypatch.setattr(_board, "usb_ports", lambda: self.ports)
-        monkeypatch.setattr(_board, "Remote", lambda name: self.opened.append(name) or self.board)
+        monkeypatch.setattr(_board, "prompt_on", self._open)
+        monkeypatch.setattr(bluetooth, "prompt_on", lambda name: nullcontext(self.board))
         monkeypatch.setattr(session, "install", self._install)
         monkeypatch.setattr(session, "examine_board", self._examine)
         # Printing the steps would take most of a test's time.
         monkeypatch.setattr(session, "show_circuit", lambda circuit: print(circuit.title))
         self.diagnosis = Diagnosis((replace(FINDING, is_expected_on_a_desk=True),))
+
+    def _open(self, port_name):
+        self.opened.append(port_name)
+        return nullcontext(self.board)
 
     def _install(self, board, path, *_, **__):
         self.installed.append((board, path))

@@ -185,7 +185,9 @@ def test_a_silent_port_and_a_board_that_falls_silent_are_given_up(monkeypatch):
     monkeypatch.setattr(repl, "_ANSWER_S", 0.01)
     with Wire() as wire, BoardPort(wire.name) as port:
         with pytest.raises(UserError, match="no MicroPython prompt"):
-            repl.Repl(port).__enter__()
+            repl.Repl(port).run("bms.status()")
+        prompt = repl.Repl(port)
+        prompt._transport.in_raw_repl = True
         wire.write(b">R\x00OKhalf an answ")
         with pytest.raises(UserError, match="stopped answering"):
-            repl.Repl(port).run("bms.status()")
+            prompt.run("bms.status()")

@@ -4,11 +4,11 @@ import sys
 
 import pytest
 import serial
+from soco_tools.remote import Remote
 
 from soco_tools._basics.errors import UserError
 from soco_tools._board import usb
 from soco_tools._board.ports import PackAdapter, Port
-from soco_tools._board.remote import Remote
 from soco_tools.cli._bus import monitor
 from soco_tools.cli._views.doctor import check_board
 
@@ -32,6 +32,7 @@ def watch_lines(monkeypatch, platform, vendor):
 
         def close(self):
             note((False, self.rts and platform == "win32"), OFF)
+            self.is_open = False
 
         def read(self, size):
             note("in use")
@@ -60,6 +61,15 @@ def test_a_board_has_both_lines_on_and_is_never_reset(monkeypatch, platform, ven
     with pytest.raises(UserError, match="went away"):
         check_board("COM3", print)
     assert levels == [OFF, *opening, "in use", STRAP, OFF] and RESET not in levels
+
+
+@pytest.mark.parametrize("platform", ["linux", "win32"])
+def test_opening_it_again_after_a_reset_is_no_second_reset(monkeypatch, platform):
+    levels = watch_lines(monkeypatch, platform, CH340)
+    with usb.BoardPort("COM3") as port:
+        port.close()
+        port.open()
+    assert levels == [OFF, BOTH, STRAP, OFF, BOTH, STRAP, OFF]
 
 
 @pytest.mark.parametrize("kind", [Port, PackAdapter])

@@ -4,16 +4,21 @@ import math
 import random
 import re
 import shlex
+from contextlib import nullcontext
 
 import pytest
+from soco_tools.remote import NoAnswerError, Remote
 
 import manual
 from helpers import ROOT
 from soco_bms import __version__
 from soco_tools._basics.errors import UserError
-from soco_tools._board import install
-from soco_tools._board.remote import NoAnswerError, Remote
+from soco_tools._basics.progress import unseen
+from soco_tools._board import facts, install
+from soco_tools._board.repl import BoardError, Repl
 from soco_tools._firmware import transfer
+from soco_tools._firmware.build import board_files
+from soco_tools.cli._views import install as view
 from soco_tools.cli._views.progress import shown
 from stand_in import FILESYSTEMS, Flash
 
@@ -33,42 +38,42 @@ sys.modules.update(dict(os=Os(), sys=Sys))
 """
 
 
-class Board(Remote):
-    """Does what mpremote would have a board do."""
+class Board(Repl):
+    """Runs each call on the unix port. A file stays open between parts, so those go as one."""
 
     def __init__(self, flash, machine="Raspberry Pi Pico with RP2040", missed_count=0):
-        super().__init__("COM3")
+        self.port_name, self._parts, self.reset_count = "COM3", "", 0
         self.flash, self.missed_count, self.said = flash, missed_count, []
         port = "rp2" if " with RP2" in machine else "esp32"
         self._identity = _IDENTITY.format(machine=machine, port=port, version=__version__)
 
-    def check_port(self):
-        pass
-
-    def run(self, *words, timeout_s, folder=None, on_line=None):
+    def run(self, code, timeout_s=None):
         if self.missed_count:
             self.missed_count -= 1
-            raise NoAnswerError("could not enter raw repl")
-        if words[0] == "run":
-            code = "".join((folder / name).read_text() for name in words[1::3])
-            for line in self.flash.run(code).splitlines():
-                on_line(line)
-        return self.flash.run(self._identity + words[1]) if words[0] == "exec" else ""
+            raise NoAnswerError("it has stopped answering")
+        if "_file" in code:
+            self._parts += code
+            return []
+        parts, self._parts = self._parts, ""
+        return self.flash.run(parts + self._identity + code).splitlines()
+
+    def reset(self):
+        self.reset_count += 1
 
 
 @pytest.fixture
 def install_on(monkeypatch):
-    def two_modules(config, text, is_compiled):
+    def two_modules(config, text, compiler):
         files = board_files(config, text, is_compiled=False)
         return {name: files[name] for name in list(files)[:5]}
 
-    def run(board, name="pico", config=None):
-        monkeypatch.setattr(install, "Remote", lambda port_name: board)
-        install.install(name, config, "COM3", board.said.append)
+    def run(board, name="pico", config=None, stage=unseen):
+        monkeypatch.setattr(view, "prompt_on", lambda port_name: nullcontext(board))
+        view.install(name, config, "COM3", board.said.append, stage)
 
-    board_files = install.board_files
-    monkeypatch.setattr(install, "board_files", two_modules)
-    monkeypatch.setattr(install, "_BOOT_S", 0)
+    monkeypatch.setattr(install, "files_for", two_modules)
+    monkeypatch.setattr(install, "BOOT_S", 0)
+    monkeypatch.setattr(facts, "BOOT_S", 0)
     return run
 
 
@@ -132,16 +137,17 @@ def test_only_the_right_chip_gets_a_copy(machine, install_on):
     class CopyBeganError(Exception):
         pass
 
-    def answer(code, expression, timeout_s):
-        if "uname" not in expression:
-            raise CopyBeganError
+    def copy(*_):
+        raise CopyBeganError
+
+    def answer(*_):
         port = "rp2" if "Pico" in machine else "esp32"
         return {"version": "1.28.0", "port": port, "machine": machine, "mpy": 6} | dict.fromkeys(
             ("has_main", "config_text")
         )
 
     board = Board(None)
-    board.evaluate = answer
+    board.evaluate, board.run = answer, copy
     for name in ("pico", "esp32", "waveshare-esp32-s3-rs485-can"):
         fits = name == MACHINES[machine]
         with pytest.raises(CopyBeganError) if fits else pytest.raises(UserError, match="not fit"):
@@ -181,7 +187,7 @@ def test_a_board_that_is_still_booting_is_asked_again(install_on, tmp_path):
     install_on(board, "esp32")
     assert board.flash.files()["boot.py"] == OURS
     board.missed_count = 100
-    with pytest.raises(UserError, match=r"no MicroPython prompt.*raw repl"):
+    with pytest.raises(UserError, match=r"no MicroPython prompt.*stopped answering"):
         install_on(board, "esp32")
     assert board.missed_count == 97
 
@@ -190,15 +196,15 @@ def test_a_board_that_is_still_booting_is_asked_again(install_on, tmp_path):
     ("step", "words"),
     [
         ("uname", "^the board is out of memory: .*\n.*board restart --without-emulator"),
-        ("0.py", "^the board is out of memory: .*\n.*board restart --without-emulator"),
+        ("a2b_base64", "^the board is out of memory: .*\n.*board restart --without-emulator"),
         ("bms.report", "^installed, but the board is out of memory: .*make"),
     ],
 )
 def test_out_of_memory_at_any_step_is_said(step, words, install_on, monkeypatch, tmp_path):
-    def run(*command, **options):
-        if step in " ".join(command):
-            raise NoAnswerError("MemoryError: memory allocation failed, allocating 1024 bytes")
-        return Board.run(board, *command, **options)
+    def run(code, timeout_s):
+        if step in code:
+            raise BoardError("MemoryError: memory allocation failed, allocating 1024 bytes")
+        return Board.run(board, code)
 
     board = Board(Flash(tmp_path))
     board.run = run
@@ -214,10 +220,9 @@ def test_a_firmware_that_does_not_fit_says_what_to_leave_out(install_on, tmp_pat
         install_on(board)
 
 
-def test_progress_names_each_stage_and_file_in_plain_lines(install_on, monkeypatch, tmp_path):
+def test_progress_names_each_stage_and_file_in_plain_lines(install_on, tmp_path):
     board = Board(Flash(tmp_path))
-    monkeypatch.setattr(install, "Remote", lambda port_name: board)
-    install.install("pico", None, "COM3", board.said.append, shown(board.said.append))
+    install_on(board, stage=shown(board.said.append))
     assert board.said[0].startswith("Looking for") and board.said[-1] == "Restarting the board"
     counted = [line.split(maxsplit=1) for line in board.said if line.startswith("  ")]
     total = sum(max(1, math.ceil(len(data) / 1536)) for data in board.flash.files().values())
@@ -230,11 +235,11 @@ def test_files_of_any_size_arrive_whole_or_fail(filesystem, tmp_path):
     sizes = (0, 1, 1535, 1536, 1537, 3072, 20_000)
     files = {f"a/b {size}/it's": random.Random(size).randbytes(size) for size in sizes}
     flash = Flash(tmp_path, filesystem)
-    flash.run("".join(transfer.scripts(files, "/new")))
+    flash.run("".join(script.code for script in transfer.scripts(files, "/new")))
     assert flash.files() == {f"new/{name}": content for name, content in files.items()}
     first, *middle, _ = transfer.scripts({"big": bytes(5000)}, "/more")
     with pytest.raises(AssertionError, match="OSError"):
-        flash.run(f"{first}for _ in range(400): exec({middle[0]!r})")
+        flash.run(f"{first.code}for _ in range(400): exec({middle[0].code!r})")
 
 
 def test_mpremote_is_followed_line_by_line_and_ended_if_it_hangs(tmp_path):
@@ -277,13 +282,8 @@ sys.modules['sys'] = Sys
 
 def test_a_board_that_missed_its_reset_is_asked_again(install_on, tmp_path, monkeypatch, capsys):
     class Deaf(Board):
-        reset_count = 0
-
-        def run(self, *words, **options):
-            self.reset_count += words == ("reset",)
-            if self.reset_count == 1 and words[0] == "exec":
-                words = "exec", f"_kept = None\n{words[1]}"
-            return super().run(*words, **options)
+        def run(self, code, timeout_s=None):
+            return super().run("_kept = None\n" * (self.reset_count == 1) + code)
 
     monkeypatch.setattr(install, "_RESTART_S", 10)
     board = Deaf(Flash(tmp_path))

@@ -1,6 +1,7 @@
 """The script that `setup` sends to listen for BMSs."""
 
 import ast
+from types import SimpleNamespace
 
 import pytest
 
@@ -8,7 +9,7 @@ from helpers import make_flash
 from portable.radio_packs import Jk, named
 from portable.radio_scan import device
 from portable.support import Table
-from soco_tools._board.remote import Remote
+from soco_tools._board.repl import Repl
 from soco_tools._board.scan import Heard, scan
 from soco_tools.sim.bluetooth import Radio
 from stand_in import Flash
@@ -39,9 +40,9 @@ _NOTHING_LEFT = "\nassert not (ble.is_on or ble.handler or '_soco_scan' in globa
 def test_bare_micropython_is_left_as_it_was(tmp_path):
     sightings = [(1, -80, b"\x02\x01\x06"), (2, -70, named(b"soco-bms result: 1"))]
     bare = _BARE.format(sightings=[*sightings, (1, -60, named(b"DL-40"))])
-    flash, remote = Flash(tmp_path), Remote("COM3")
-    remote.run = lambda _, script, timeout_s: flash.run(bare + script + _NOTHING_LEFT)
-    assert scan(remote) == [
+    flash, repl = Flash(tmp_path), Repl(SimpleNamespace(name="COM3", write=None))
+    repl.run = lambda code, timeout_s: flash.run(bare + code + _NOTHING_LEFT).splitlines()
+    assert scan(repl) == [
         Heard("AA:00:00:00:00:01", ["daly"], "DL-40", -60),
         Heard("AA:00:00:00:00:02", [], "soco-bms result: 1", -70),
     ]

@@ -152,7 +152,7 @@ def test_with_no_board_it_names_the_image_and_still_writes_the_file(number, name
 
 def test_an_esp32_without_micropython_is_found_once_it_is_flashed(desk):
     desk.board = Board(ESP32)
-    desk.board.silent_count = 3
+    desk.board.silent_count = 1
     assert "without touching BOOT" in desk.answer("1|6|1|5|||y", port="COM3")
     assert desk.installed[0][0] == "lilygo-t-can485"
 

@@ -86,7 +86,7 @@ def desk(monkeypatch, capfd, tmp_path):
     """With a new ESP32, and its image among the downloads."""
     desk = Desk(monkeypatch, capfd, tmp_path)
     desk.board = Board(ESP32)
-    desk.board.silent_count = 3
+    desk.board.silent_count = 1
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.setattr(flashing, "_FIRST_START_S", 0)
     (tmp_path / "Downloads").mkdir()

@@ -5,8 +5,8 @@ import re
 import pytest
 
 from helpers import ROOT, one_line_failure, soco
+from soco_tools import remote
 from soco_tools._basics.errors import UserError
-from soco_tools._board import remote
 from soco_tools._firmware.build import write_folder
 from soco_tools._firmware.micropython import check_version
 from soco_tools._firmware.slim import slimmed

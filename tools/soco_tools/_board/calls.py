@@ -1,6 +1,5 @@
 """The REPL's calls, made from a computer while the board goes on answering the bike."""
 
-import time
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -16,8 +15,6 @@ from .repl import BoardError, Repl
 _NOT_RUNNING = "Soco BMS is not running: "
 # A call may load a module or write the flash, so it begins just after a poll. 1.0.0 cannot wait.
 _AFTER_A_POLL = "getattr(bms._app,'wait_until_free',int)()\n"
-# Long enough for the board's acknowledgement to leave before its port does.
-_RESET_DELAY_MS = 100
 
 
 class Overrides(NamedTuple):
@@ -65,7 +62,7 @@ def calibrate(repl: Repl, voltage_v: float) -> Calibration:
     _call(repl, f"bms.calibrate({voltage_v!r})")
     saving = "print(bms._settings.save(bms._settings.values,bms._app.gauge.gain) or '')"
     kept_path = "".join(_saved(repl, saving))
-    return Calibration(repl.evaluate("bms._app.gauge.gain"), kept_path or None)
+    return Calibration(repl.value_of("bms._app.gauge.gain"), kept_path or None)
 
 
 def scan(repl: Repl, shows_all: bool = False) -> list[str]:
@@ -79,7 +76,7 @@ def forget(repl: Repl) -> list[str]:
 
 def set_main_aside(repl: Repl) -> str | None:
     """The new name of the owner's main.py, if there is one."""
-    names, kept = repl.evaluate("__import__('os').listdir('/')"), "main.py"
+    names, kept = repl.value_of("__import__('os').listdir('/')"), "main.py"
     if kept not in names:
         return None
     while kept in names:
@@ -90,24 +87,20 @@ def set_main_aside(repl: Repl) -> str | None:
 
 def restart(repl: Repl, starts_emulator: bool = True) -> None:
     """A hard reset, after which the port may be gone for a while."""
-    is_off = OFF_FILE in repl.evaluate("__import__('os').listdir('/')")
+    is_off = OFF_FILE in repl.value_of("__import__('os').listdir('/')")
     if is_off and starts_emulator:
         repl.run(f"__import__('os').remove('/{OFF_FILE}')")
     elif not starts_emulator:
         repl.run(f"open('/{OFF_FILE}','w').close()")
     # Stopping lets go of the bus, and tells an ESP32 that this reset is no crash.
-    repl.begin(
-        "try:bms.stop()\nexcept Exception:pass\n"
-        f"import machine,time;time.sleep_ms({_RESET_DELAY_MS});machine.reset()"
-    )
-    time.sleep(2 * _RESET_DELAY_MS / 1000)
+    repl.reset("try:bms.stop()\nexcept Exception:pass")
 
 
 def _change(repl: Repl, code: str, saves: bool) -> Overrides:
     notes = _call(repl, code)
     if saves:
         notes += [line for line in _saved(repl, "bms.save()") if not line.startswith("Saved: ")]
-    active, saved = repl.evaluate("(bms._battery.overrides,bms._settings.values)")
+    active, saved = repl.value_of("(bms._battery.overrides,bms._settings.values)")
     return Overrides(_in_order(active), _in_order(saved), list(dict.fromkeys(notes)))
 
 

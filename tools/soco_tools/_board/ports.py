@@ -42,7 +42,7 @@ class Port:
     def __init__(self, name: str, baud_rate: int, rts: bool = False) -> None:
         """RTS is off by default, since some RS485 adapters drive the bus while it is on."""
         self.name = name
-        try:
+        with self._opening():
             self._serial = serial.Serial(
                 baudrate=baud_rate,
                 timeout=READ_TIMEOUT_S,
@@ -51,8 +51,6 @@ class Port:
             )
             self._serial.port, self._serial.rts = name, rts
             self._open()
-        except (OSError, ValueError) as error:
-            raise UserError(_advice(name, error)) from None
 
     def _open(self) -> None:
         self._serial.open()
@@ -88,6 +86,13 @@ class Port:
         with self._watching():
             while self._serial.out_waiting:
                 time.sleep(READ_TIMEOUT_S)
+
+    @contextmanager
+    def _opening(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, ValueError) as error:
+            raise UserError(_advice(self.name, error)) from None
 
     @contextmanager
     def _watching(self) -> Iterator[None]:

@@ -9,11 +9,9 @@ from .._bike.config.chips import CHIPS
 from .._bike.config.load import load_profile
 from .._bike.form.form import all_boards
 from .._firmware.micropython import _update_advice, check_version
-from .install import ask_facts, chip_of
+from .facts import ANSWER_S, Prompt, ask_facts, chip_of
 from .out_of_memory import OutOfMemoryError
-from .remote import Remote
 
-_ANSWER_S = 25
 _INSTALLED_PROFILE = f"""
 def _soco_profile():
     try:
@@ -27,7 +25,7 @@ def _soco_profile():
 
 @dataclass(frozen=True)
 class Found:
-    remote: Remote
+    port_name: str
     machine: str
     chip: str
     version: str
@@ -51,17 +49,13 @@ class NotReadyError(UserError):
         self.boards, self.is_silent = boards, is_silent
 
 
-def probe(remote: Remote) -> Found:
+def probe(prompt: Prompt) -> Found:
     try:
-        remote.check_port()
-    except UserError as error:
-        raise NotReadyError(f"{error}.", ()) from None
-    try:
-        facts = ask_facts(remote)
+        facts = ask_facts(prompt)
     except OutOfMemoryError as error:
         raise NotReadyError(str(error), ()) from None
     except UserError:
-        problem = f"No MicroPython answers on {remote.port_name}."
+        problem = f"No MicroPython answers on {prompt.port_name}."
         raise NotReadyError(problem, all_boards(), is_silent=True) from None
     machine, has_bluetooth = facts["machine"], bool(facts["has_bluetooth"])
     chip = chip_of(facts["port"], machine)
@@ -77,7 +71,7 @@ def probe(remote: Remote) -> Found:
         boards = tuple(name for name in boards if load_profile(name).has_radio == has_bluetooth)
     text = facts.get("config_text")
     return Found(
-        remote,
+        prompt.port_name,
         machine,
         chip,
         facts["version"],
@@ -86,15 +80,15 @@ def probe(remote: Remote) -> Found:
         boards,
         _update_advice(facts["version"], facts["port"]),
         text.decode(errors="replace") if text else None,
-        None if text is None else _installed_board(remote),
+        None if text is None else _installed_board(prompt),
         facts.get("outdated_release"),
     )
 
 
-def _installed_board(remote: Remote) -> str | None:
+def _installed_board(prompt: Prompt) -> str | None:
     try:
-        name: str | None = remote.evaluate(
-            _INSTALLED_PROFILE, "globals().pop('_soco_profile')()", _ANSWER_S
+        name: str | None = prompt.evaluate(
+            _INSTALLED_PROFILE, "globals().pop('_soco_profile')()", ANSWER_S
         )
     except UserError:
         return None

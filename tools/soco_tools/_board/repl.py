@@ -1,4 +1,4 @@
-"""A MicroPython prompt on one open port, through mpremote's transport. Nothing here resets it."""
+"""A MicroPython prompt on one open port, through mpremote's transport."""
 
 import ast
 import io
@@ -12,13 +12,27 @@ from mpremote.transport_serial import SerialTransport
 
 from .._basics.advice import command
 from .._basics.errors import UserError, printable
-from .._basics.port import AnyPort
+from .._basics.port import AnyPort, UsbPort
 from .bus_check import hears_a_bus
 
 _PROMPT_S, _PROMPT_TRIES = 3, 4
 _ANSWER_S = 30
 _MOST_ANSWER_BYTES = 100_000
 _RESULT_MARK = "result: "
+# Long enough for the board's acknowledgement to leave before its port does.
+_RESET_DELAY_MS = 100
+
+
+class NoAnswerError(UserError):
+    pass
+
+
+class NoPromptError(NoAnswerError):
+    pass
+
+
+class BusAdapterError(UserError):
+    pass
 
 
 class BoardError(UserError):
@@ -47,17 +61,16 @@ class _Serial:
 
     def inWaiting(self) -> int:
         if not self._unread:
-            self._receive()
+            self._receive(self._port.read_waiting())
         return len(self._unread)
 
     def read(self, count: int) -> bytes:
         while len(self._unread) < count:
-            self._receive()
+            self._receive(self._port.read())
         data, self._unread[:count] = bytes(self._unread[:count]), b""
         return data
 
-    def _receive(self) -> None:
-        data = self._port.read()
+    def _receive(self, data: bytes) -> None:
         self._unread += data
         self._bytes_left -= len(data)
         if self._bytes_left < 0 or (not data and time.monotonic() > self._end_s):
@@ -65,80 +78,111 @@ class _Serial:
 
 
 class _Transport(SerialTransport):  # type: ignore[misc]
-    def __init__(self, serial: _Serial) -> None:
+    def __init__(self, port: AnyPort) -> None:
         """mpremote's own would open a port."""
-        self.serial, self.is_pty = serial, False
+        self.serial, self.is_pty = _Serial(port), False
         self.in_raw_repl, self.use_raw_paste = False, True
 
 
 class Repl:
-    """Open it with `with`, which leaves the board at its usual prompt."""
+    """Open it with `with`, which leaves the board at its usual prompt.
 
-    def __init__(self, port: AnyPort) -> None:
+    After a call has failed, the next one looks for the prompt anew.
+    """
+
+    def __init__(self, port: UsbPort) -> None:
         self.port_name, self._port = port.name, port
-        self._serial = _Serial(port)
-        self._transport = _Transport(self._serial)
+        self._is_open = True
+        self._forget_prompt()
 
     def __enter__(self) -> Self:
         if hears_a_bus(self._port):
-            raise UserError(
+            raise BusAdapterError(
                 f"{self.port_name} is a bus adapter, not the board: give the board's own --port"
             )
-        # Opening its port can reset a board, which misses what it is sent while it boots.
-        for _ in range(_PROMPT_TRIES):
-            with suppress(_SilenceError), self._limited(_PROMPT_S):
-                self._transport.enter_raw_repl(soft_reset=False)
-                return self
-        raise UserError(
-            f"no MicroPython prompt on {self.port_name}. Check --port, or for a new board run:\n"
-            f"  {command('setup')}"
-        )
+        return self
 
     def __exit__(self, *_: object) -> None:
-        with suppress(UserError):
-            # The Ctrl-C ends a call that we have stopped waiting for.
-            self._port.write(b"\x03")
-            self._transport.exit_raw_repl()
-            self._port.drain()
+        if self._is_open:
+            with suppress(UserError):
+                # The Ctrl-C ends a call that we have stopped waiting for.
+                self._port.write(b"\x03")
+                self._transport.exit_raw_repl()
+                self._port.drain()
 
-    def run(self, code: str) -> list[str]:
+    def run(self, code: str, timeout_s: float | None = None) -> list[str]:
         """The lines that it printed, safe for a terminal."""
-        with self._answering():
+        with self._answering(timeout_s or _ANSWER_S):
             output, traceback = self._transport.exec_raw(code, timeout=None)
         if traceback.strip():
             raise BoardError(traceback.decode(errors="replace"))
         text = output.decode(errors="replace").replace("\r\n", "\n")
         return printable(text).splitlines()
 
-    def evaluate(self, expression: str) -> Any:
-        """Its value must be a literal."""
-        lines = self.run(f"print({_RESULT_MARK!r}+repr({expression}))")
+    def evaluate(self, code: str, expression: str, timeout_s: float | None = None) -> Any:
+        """Runs `code`, and returns the value of `expression`, which must be a literal."""
+        lines = self.run(f"{code}\nprint({_RESULT_MARK!r}+repr({expression}))", timeout_s)
         try:
             return ast.literal_eval("".join(lines[-1:]).removeprefix(_RESULT_MARK))
         except (ValueError, SyntaxError):
-            raise UserError(
+            raise NoAnswerError(
                 f"the board's answer on {self.port_name} is garbled: try another cable"
             ) from None
 
-    def begin(self, code: str) -> None:
-        """For code that never answers, such as a reset."""
-        with self._answering():
-            self._transport.exec_raw_no_follow(code)
+    def value_of(self, expression: str) -> Any:
+        return self.evaluate("", expression)
+
+    def reset(self, code_before: str = "") -> None:
+        """A hard reset. The port is closed before it goes, or Linux would give it a new name."""
+        resetting = f"import machine,time;time.sleep_ms({_RESET_DELAY_MS});machine.reset()"
+        with self._answering(_ANSWER_S):
+            self._transport.exec_raw_no_follow(f"{code_before}\n{resetting}")
+        self._let_go()
+
+    def _let_go(self) -> None:
+        self._port.close()
+        self._is_open = False
+        self._forget_prompt()
+
+    def _forget_prompt(self) -> None:
+        self._transport = _Transport(self._port)
+
+    def _find_prompt(self) -> None:
+        """Opening its port can reset a board, which misses what it is sent while it boots."""
+        for _ in range(_PROMPT_TRIES):
+            with suppress(_SilenceError), self._limited(_PROMPT_S):
+                self._transport.enter_raw_repl(soft_reset=False)
+                return
+        raise NoPromptError(
+            f"no MicroPython prompt on {self.port_name}. Check --port, or for a new board run:\n"
+            f"  {command('setup')}"
+        )
 
     @contextmanager
-    def _answering(self) -> Iterator[None]:
+    def _answering(self, limit_s: float) -> Iterator[None]:
         try:
-            with self._limited(_ANSWER_S):
+            if not self._is_open:
+                self._port.open()
+                self._is_open = True
+            if not self._transport.in_raw_repl:
+                self._find_prompt()
+            with self._limited(limit_s):
                 yield
         except _SilenceError:
-            raise UserError(
+            self._forget_prompt()
+            raise NoAnswerError(
                 f"the board on {self.port_name} has stopped answering: "
                 "plug it in again, and try once more"
             ) from None
+        except NoPromptError:
+            raise
+        except UserError as error:
+            self._let_go()
+            raise NoAnswerError(str(error)) from None
 
     @contextmanager
     def _limited(self, limit_s: float) -> Iterator[None]:
-        self._serial.allow(limit_s)
+        self._transport.serial.allow(limit_s)
         try:
             # mpremote prints what it did not expect.
             with redirect_stdout(io.StringIO()):

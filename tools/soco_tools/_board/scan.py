@@ -6,7 +6,8 @@ from soco_bms.radio.makes import make_of
 from soco_bms.radio.survey import Device
 
 from .._basics.errors import UserError
-from .remote import Remote
+from .facts import Prompt
+from .out_of_memory import USE_LESS, OutOfMemoryError, means_out_of_memory
 
 SCAN_MS = 6000
 _ANSWER_S = 60
@@ -67,9 +68,12 @@ class Heard(NamedTuple):
     signal_dbm: int | None = None
 
 
-def scan(remote: Remote) -> list[Heard]:
+def scan(prompt: Prompt) -> list[Heard]:
     """The connected one first, and then the strongest."""
-    found = remote.evaluate(_SCRIPT, f"globals().pop('_soco_scan')({SCAN_MS})", _ANSWER_S)
+    try:
+        found = prompt.evaluate(_SCRIPT, f"globals().pop('_soco_scan')({SCAN_MS})", _ANSWER_S)
+    except UserError as error:
+        raise (OutOfMemoryError(USE_LESS) if means_out_of_memory(str(error)) else error) from None
     if "problem" in found:
         raise UserError(found["problem"])
     heard = []

@@ -5,11 +5,16 @@ while the port is open, as with mpremote, and RTS is never on without DTR.
 """
 
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
+from .._basics.errors import UserError
 from .bus_check import REPL_BAUD_RATE
 from .ports import Port, usb_ports
+from .repl import Repl
 
+# Raspberry Pi, Espressif and MicroPython itself. Other ESP32 boards show their bridge chip's id.
+NATIVE_USB_VENDORS = (0x2E8A, 0x303A, 0xF055)
 _SILICON_LABS = 0x10C4
 
 
@@ -27,9 +32,38 @@ class BoardPort(Port):
         else:
             self._serial.open()
 
+    def open(self) -> None:
+        with self._opening():
+            self._serial.dtr = self._serial.rts = True
+            self._open()
+
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         # Left to itself, Windows drops DTR first. A pty has no lines, nor has a pulled cable.
         with suppress(OSError):
             self._serial.rts = False
             self._serial.dtr = False
-        super().__exit__()
+        self._serial.close()
+
+
+def find_port() -> str:
+    """Never guesses between several: a probe would type into a USB-RS485 adapter's bus."""
+    ports = usb_ports()
+    likely = [name for name, vendor in ports if vendor in NATIVE_USB_VENDORS]
+    candidates = likely or [name for name, _ in ports]
+    if not candidates:
+        raise UserError(
+            "no board found: plug it in with a data cable, and flash MicroPython from "
+            "micropython.org first"
+        )
+    if len(candidates) > 1:
+        raise UserError(f"several ports could be the board ({', '.join(candidates)}): give --port")
+    return candidates[0]
+
+
+@contextmanager
+def prompt_on(port_name: str) -> Iterator[Repl]:
+    with BoardPort(port_name) as port, Repl(port) as repl:
+        yield repl

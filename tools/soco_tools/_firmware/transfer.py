@@ -6,29 +6,35 @@ mpremote's own `cp` waits for an answer after every 256 bytes, and spells most b
 from base64 import b64encode
 from collections.abc import Iterator
 from pathlib import PurePosixPath
+from typing import NamedTuple
 
 # A script is compiled whole, beside a running firmware that may leave 30 KB free, in pieces.
 _LINE_BYTES = 512
 _PART_BYTES = 3 * _LINE_BYTES
-BEGUN_MARK = "soco-bms copies: "
 
 
-def scripts(files: dict[str, bytes], new_folder: str) -> list[str]:
-    """To be run in this order. Each prints BEGUN_MARK and what it writes."""
+class Script(NamedTuple):
+    # What it writes, for a sign of progress.
+    label: str
+    code: str
+
+
+def scripts(files: dict[str, bytes], new_folder: str) -> list[Script]:
+    """To be run in this order."""
     paths = [PurePosixPath(new_folder, name) for name in files]
     folders = sorted({str(folder) for path in paths for folder in path.parents[:-1]})
     start = f"import binascii, os\nfor _name in {folders!r}: os.mkdir(_name)\n"
     first, *rest = (
         script for name, content in files.items() for script in _parts(new_folder, name, content)
     )
-    return [start + first, *rest]
+    return [first._replace(code=start + first.code), *rest]
 
 
-def _parts(folder: str, name: str, content: bytes) -> Iterator[str]:
+def _parts(folder: str, name: str, content: bytes) -> Iterator[Script]:
     starts = range(0, len(content) or 1, _PART_BYTES)
     for number, start in enumerate(starts, 1):
         label = f"{name}, part {number}" if len(starts) > 1 else name
-        lines = [f"print({BEGUN_MARK + label!r})"]
+        lines = []
         # It stays open between parts: littlefs copies a block for each reopening.
         if number == 1:
             lines.append(f"_file = open({f'{folder}/{name}'!r}, 'wb')")
@@ -38,4 +44,4 @@ def _parts(folder: str, name: str, content: bytes) -> Iterator[str]:
             lines.append(f"if {written} != {len(data)}: raise OSError('the flash is full')")
         if number == len(starts):
             lines.append("_file.close()")
-        yield "\n".join(lines) + "\n"
+        yield Script(label, "\n".join(lines) + "\n")

@@ -1,7 +1,7 @@
 """`soco-bms board`: the REPL's calls, from the shell."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -35,14 +35,10 @@ SaveOption = Annotated[
 _MOST_PACK_V = fields.LIMITS["voltage"][1]
 
 
-@contextmanager
-def _prompt(port_name: str | None) -> "Iterator[Repl]":
-    from .._board.remote import find_port
-    from .._board.repl import Repl
-    from .._board.usb import BoardPort
+def _prompt(port_name: str | None) -> "AbstractContextManager[Repl]":
+    from .._board.usb import find_port, prompt_on
 
-    with BoardPort(port_name or find_port()) as port, Repl(port) as repl:
-        yield repl
+    return prompt_on(port_name or find_port())
 
 
 def _show(lines: Iterable[str], port: str | None) -> None:

@@ -122,7 +122,7 @@ def install(
     ] = None,
 ) -> None:
     """Put the firmware on a board that runs MicroPython 1.24 or newer."""
-    from .._board.install import install
+    from ._views.install import install
     from ._views.progress import shown
 
     def say_if_read(message: str) -> None:

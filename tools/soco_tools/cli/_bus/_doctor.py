@@ -37,7 +37,7 @@ def doctor(
     ] = None,
 ) -> None:
     """Say what is wrong and what to do. Exits with 1 if anything is."""
-    from ..._board.remote import find_port
+    from ..._board.usb import find_port
     from ..._doctor.examination import Examination, examine_recording
     from ..._doctor.report import NOT_READY, verdict_in
     from ..._doctor.report_file import with_commands_for_here

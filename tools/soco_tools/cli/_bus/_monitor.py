@@ -9,7 +9,6 @@ import typer
 from ..._basics.errors import UserError
 from ..._basics.outputs import spare_inputs
 from ..._board.ports import Port
-from ..._board.usb import BoardPort
 from ...capture._describe import KMH_PER_COUNT_TC_MAX
 from ...capture.live import Listener
 from ...capture.native import Recorder
@@ -48,8 +47,8 @@ def monitor(
     via_board: ViaBoardOption = False,
 ) -> None:
     """Watch a live bus, and record it. Never transmits."""
-    from ..._board.remote import find_port
     from ..._board.tap.listener import BoardListener
+    from ..._board.usb import BoardPort, find_port
     from .._views.monitor import DashboardView, LogView, monitor
     from .._views.silence import silence_note
 

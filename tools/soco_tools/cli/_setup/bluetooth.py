@@ -4,15 +4,15 @@ from ..._basics.errors import UserError
 from ..._basics.progress import Stage
 from ..._bike.form.bms import MAKES
 from ..._bike.form.question import Choice
-from ..._board.remote import Remote
 from ..._board.scan import SCAN_MS, Heard, scan
+from ..._board.usb import prompt_on
 from .asking import choose, tell
 
 
-def pick_bms(remote: Remote, stage: Stage, earlier_address: str | None) -> Heard | None:
+def pick_bms(port_name: str, stage: Stage, earlier_address: str | None) -> Heard | None:
     """None if the owner would rather type its address."""
     tell("\nKeep the board near the battery, and close the BMS's phone app.")
-    heard, shows_all = _listen(remote, stage), False
+    heard, shows_all = _listen(port_name, stage), False
     while True:
         devices = heard or []
         listed = [it for it in devices if it.makes or shows_all or it.address == earlier_address]
@@ -47,16 +47,16 @@ def pick_bms(remote: Remote, stage: Stage, earlier_address: str | None) -> Heard
         if answer == "type":
             return None
         if answer == "again":
-            heard = _listen(remote, stage)
+            heard = _listen(port_name, stage)
         else:
             shows_all = True
 
 
-def _listen(remote: Remote, stage: Stage) -> list[Heard] | None:
+def _listen(port_name: str, stage: Stage) -> list[Heard] | None:
     """None if the board could not."""
     try:
-        with stage(f"Listening for {SCAN_MS // 1000} s", 0):
-            return scan(remote)
+        with stage(f"Listening for {SCAN_MS // 1000} s", 0), prompt_on(port_name) as repl:
+            return scan(repl)
     except UserError as error:
         tell(f"The board could not listen: {error}")
         return None

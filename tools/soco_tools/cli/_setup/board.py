@@ -4,13 +4,14 @@ import os
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ..._basics.errors import UserError
 from ..._basics.progress import Stage
 from ..._bike.config.load import load_profile
 from ..._bike.form.form import all_boards, board_question
 from ..._bike.form.question import Choice
 from ..._board.ports import usb_ports
 from ..._board.probe import Found, NotReadyError, probe
-from ..._board.remote import NATIVE_USB_VENDORS, Remote
+from ..._board.usb import NATIVE_USB_VENDORS, prompt_on
 from ..._firmware.downloads import (
     NO_PORT_ADVICE,
     SILENT_PORT_ADVICE,
@@ -92,7 +93,7 @@ class _Finder:
                 all_boards(),
             )
         with self._stage(f"Looking for MicroPython on {port_name}", 0):
-            found = probe(Remote(port_name))
+            found = _probe(port_name)
         tell(f"\nFound a {found.machine} on {port_name}, with MicroPython {found.version}.")
         if not found.has_bluetooth:
             with_radio = next(it for it in map(load_profile, found.chip_boards) if it.has_radio)
@@ -156,6 +157,16 @@ class _Finder:
         installed = self.found_before.installed_board if self.found_before else None
         question = board_question(names, self._earlier_board or installed)
         return names[0] if len(names) == 1 else put(question)
+
+
+def _probe(port_name: str) -> Found:
+    try:
+        with prompt_on(port_name) as repl:
+            return probe(repl)
+    except NotReadyError:
+        raise
+    except UserError as error:
+        raise NotReadyError(f"{error}.", ()) from None
 
 
 def _tell_lines(lines: list[str]) -> None:

@@ -6,8 +6,7 @@ from ..._bike.circuit.usb import usb_rule
 from ..._bike.config.schema import Config
 from ..._bike.form.quantities import volts_in
 from ..._board.calls import Calibration, calibrate
-from ..._board.repl import Repl
-from ..._board.usb import BoardPort
+from ..._board.usb import prompt_on
 from .asking import BackError, ask, confirm, tell, tell_unbroken
 
 
@@ -52,7 +51,7 @@ def _measure(port_name: str) -> bool:
 
 
 def _calibrate(port_name: str, voltage_v: float) -> Calibration:
-    with BoardPort(port_name) as port, Repl(port) as repl:
+    with prompt_on(port_name) as repl:
         return calibrate(repl, voltage_v)
 
 

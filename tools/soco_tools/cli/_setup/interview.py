@@ -111,7 +111,7 @@ class Interview:
         if self._asked.get(question.key) == question and not question.is_secret:
             question = replace(question, offered=field.value)
         if question.key == "bluetooth" and self.found:
-            heard = pick_bms(self.found.remote, self._stage, question.offered)
+            heard = pick_bms(self.found.port_name, self._stage, question.offered)
             if heard:
                 makes = {**self._situation.makes_heard, heard.address: heard.makes}
                 self._situation = replace(self._situation, makes_heard=makes)

@@ -12,11 +12,11 @@ from ..._bike.circuit.upgrade import Rewiring, rewirings
 from ..._bike.circuit.usb import usb_rule
 from ..._bike.form.draft import Draft
 from ..._bike.form.earlier import Earlier
-from ..._board.install import install
 from ..._board.probe import Found
 from ..._doctor.verdict import Diagnosis, Outcome
 from ..._doctor.wording import lines_before_wiring
 from .._views.doctor import examine_board
+from .._views.install import install
 from .._views.progress import shown
 from .asking import BACK, BackError, begin_input, confirm, is_typed, tell, tell_item, tell_unbroken
 from .calibration import offer_calibration
@@ -154,7 +154,7 @@ def _settle(interview: Interview, out: Path) -> tuple[Draft, Path, str | None]:
         except BackError:
             interview.take_back()
         else:
-            return draft, path, found.remote.port_name if found else None
+            return draft, path, found.port_name if found else None
 
 
 def _show_wiring(draft: Draft, path: Path) -> str:

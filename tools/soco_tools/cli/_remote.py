@@ -1,4 +1,4 @@
-"""A MicroPython board, reached through mpremote."""
+"""The mpremote program, for the programs of others. Our own commands use `_board.repl`."""
 
 import ast
 import subprocess
@@ -8,33 +8,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .._basics.errors import UserError
-from .out_of_memory import OUT_OF_MEMORY, USE_LESS, means_out_of_memory
-from .ports import usb_ports
-from .usb import BoardPort
+from .._board.out_of_memory import OUT_OF_MEMORY, USE_LESS, means_out_of_memory
+from .._board.repl import NoAnswerError
+from .._board.usb import BoardPort
 
-# Raspberry Pi, Espressif and MicroPython itself. Other ESP32 boards show their bridge chip's id.
-NATIVE_USB_VENDORS = (0x2E8A, 0x303A, 0xF055)
 _RESULT_MARK = "soco-bms result:"
-
-
-class NoAnswerError(UserError):
-    pass
-
-
-def find_port() -> str:
-    """Never guesses between several: a probe would type into a USB-RS485 adapter's bus."""
-    ports = usb_ports()
-    likely = [name for name, vendor in ports if vendor in NATIVE_USB_VENDORS]
-    candidates = likely or [name for name, _ in ports]
-    if not candidates:
-        raise UserError(
-            "no board found: plug it in with a data cable, and flash MicroPython from "
-            "micropython.org first"
-        )
-    if len(candidates) > 1:
-        raise UserError(f"several ports could be the board ({', '.join(candidates)}): give --port")
-    return candidates[0]
 
 
 class Remote:
