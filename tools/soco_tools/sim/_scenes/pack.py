@@ -18,13 +18,15 @@ _MS_PER_HOUR = 3_600_000
 
 
 class BluetoothPack(Peripheral):
-    def __init__(self, board: VirtualBoard) -> None:
+    def __init__(self, board: VirtualBoard, state: PlayedPack | None = None) -> None:
+        """A `state` that is handed in is its owner's to keep up."""
         advertisement = bytes((len(_NAME) + 1, _COMPLETE_NAME)) + _NAME
         super().__init__(bytes.fromhex(ADDRESS.replace(":", "")), _SERVICES, advertisement)
-        self.state = PlayedPack(remaining_mah=25_500, cycles=42)
+        self.state = state or PlayedPack(remaining_mah=25_500, cycles=42)
         self.on_write = self._answer
         self._board, self._player = board, DalyPlayer(self.state)
-        self.drain(0)
+        if state is None:
+            self.drain(0)
 
     def drain(self, ridden_ms: int) -> None:
         state = self.state

@@ -1,0 +1,1 @@
+"""A simulated Pico W on a USB port, which takes an install as a real one does."""
