@@ -28,6 +28,7 @@ docs: .venv/.tools
 lint: .venv/.lint .venv/stubs/rp2 .venv/stubs/esp32
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy --config-file .ci/mypy-host.ini
 	for port in rp2 esp32; do \
 	  MYPYPATH=.venv/stubs/$$port $(BIN)/mypy --config-file .ci/mypy-firmware.ini \
