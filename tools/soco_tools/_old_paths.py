@@ -92,7 +92,7 @@ HOMES: dict[str, tuple[str, ...]] = {
     "workbench.master": ("_board.adapter.master",),
     "workbench.monitor": ("cli._views.monitor",),
     "workbench.output": ("capture._output",),
-    "workbench.plot": ("cli._views.plot",),
+    "workbench.plot": ("cli._views.plot", "capture._ride"),
     "workbench.poll": ("cli._views.poll",),
     "workbench.replay": ("_board.adapter.replay",),
     "workbench.timeline": ("capture._timeline",),

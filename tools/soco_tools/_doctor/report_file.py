@@ -23,11 +23,15 @@ def spare_other_files(path: Path) -> None:
         raise UserError(f"{path} holds {kind}, which would be lost: choose another name")
 
 
-def write_report(path: Path, visit: Visit) -> None:
+def report_of(visit: Visit) -> str:
     lines = diagnosis_lines(visit.diagnosis, lambda *words: " ".join([_PROGRAM, *words]))
+    return report_text(dict(visit.facts or {}), lines, visit.events)
+
+
+def write_report(path: Path, visit: Visit) -> None:
     spare_other_files(path)
     with replacing(path) as file:
-        file.write(report_text(dict(visit.facts or {}), lines, visit.events).encode())
+        file.write(report_of(visit).encode())
 
 
 def with_commands_for_here(lines: list[str]) -> list[str]:

@@ -6,7 +6,6 @@ from ..._basics.errors import UserError
 from ..._basics.outputs import spare_inputs
 from ...capture._describe import KMH_PER_COUNT_TC_MAX
 from ...capture.protocols import NAMES, SOCO, open_protocol
-from ...capture.reader import open_recording
 from ..common import (
     examples,
     say,
@@ -24,6 +23,7 @@ def decode(
     speed_factor: SpeedFactorOption = KMH_PER_COUNT_TC_MAX,
 ) -> None:
     """Turn a recording into frames and values."""
+    from ...capture.reader import open_recording
     from .._views.decode import decode, progress_bar
 
     spare_inputs([file])

@@ -10,7 +10,6 @@ from ..._basics.outputs import spare_inputs
 from ..._board.ports import Port
 from ...capture.live import Listener
 from ...capture.protocols import open_protocol
-from ...capture.reader import open_recording
 from .._streams import ReaderGoneError
 from ..common import (
     examples,
@@ -42,6 +41,7 @@ def doctor(
     from ..._doctor.report import NOT_READY, verdict_in
     from ..._doctor.report_file import with_commands_for_here
     from ..._doctor.wording import diagnosis_lines
+    from ...capture.reader import open_recording
     from .._views.doctor import check_board
 
     if report and not via_board:

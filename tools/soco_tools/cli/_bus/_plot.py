@@ -10,7 +10,6 @@ from ..._basics.outputs import spare_inputs
 from ...capture._damage import with_a_frame
 from ...capture._describe import KMH_PER_COUNT_TC_MAX
 from ...capture.protocols import SOCO, open_protocol
-from ...capture.reader import open_recording
 from ..common import (
     check_picture_name,
     examples,
@@ -28,8 +27,10 @@ def plot(
     speed_factor: SpeedFactorOption = KMH_PER_COUNT_TC_MAX,
 ) -> None:
     """Draw a ride, with its faults marked."""
+    from ...capture._ride import Ride
+    from ...capture.reader import open_recording
     from .._views.decode import progress_bar
-    from .._views.plot import Ride, draw
+    from .._views.plot import draw
 
     check_picture_name(out, "--out")
     spare_inputs([file], [out])

@@ -8,7 +8,6 @@ from ..._board.ports import Port
 from ...capture._damage import with_a_frame
 from ...capture.live import Listener
 from ...capture.protocols import open_protocol
-from ...capture.reader import open_recording
 from ..common import (
     PortOption,
     examples,
@@ -38,6 +37,7 @@ def replay(
     """Send a recording of the bike's bus to a port, with its timing."""
     from ..._board.adapter import replay
     from ..._board.adapter.master import require_quiet_bus
+    from ...capture.reader import open_recording
 
     protocol = open_protocol()
     with open_recording(file) as recording:
