@@ -1,4 +1,4 @@
-"""soco_config.json, as soco_tools.config writes it and the firmware reads it.
+"""soco_config.json, as the host tools write it and the firmware reads it.
 
 mypy checks a key in brackets, but not one given to `get` or `in`. So read a key that may be
 missing as `"key" in config and config["key"]`.

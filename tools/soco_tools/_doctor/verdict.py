@@ -1,4 +1,4 @@
-"""What a doctor concludes, as plain values. `_wording` turns them into lines."""
+"""What a doctor concludes, as plain values. `wording` turns them into lines."""
 
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -14,13 +14,13 @@ class Outcome(Enum):
 
 @dataclass(frozen=True)
 class Verdict:
-    # A key of `_texts.TEXTS`. It never changes, though the words may.
+    # A key of `texts.TEXTS`. It never changes, though the words may.
     code: str
     seen: str
     # A note may have no cause, and nothing to do.
     cause: str
     action: str
-    # The words for `_advice.command`.
+    # The words for `advice.command`.
     command: tuple[str, ...] = ()
     is_expected_on_a_desk: bool = False
 

@@ -1,4 +1,4 @@
-"""What the workbench needs to know of a protocol: how to cut it up, and how to put it in words."""
+"""What the tools need to know of a protocol: how to cut it up, and how to put it in words."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

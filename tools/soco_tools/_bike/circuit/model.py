@@ -103,7 +103,7 @@ class Observe:
 @dataclass(frozen=True)
 class Run:
     text: str
-    # For `_advice.command`.
+    # For `advice.command`.
     words: tuple[str, ...]
 
 

@@ -41,7 +41,7 @@ class Line(NamedTuple):
     # Of a test.
     expected: str = ""
     otherwise: str = ""
-    # Of a command, for `_advice.command`.
+    # Of a command, for `advice.command`.
     words: tuple[str, ...] = ()
 
 

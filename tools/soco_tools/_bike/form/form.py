@@ -1,7 +1,7 @@
 """All of setup's questions, in order, for the answers so far. It asks and prints nothing.
 
-A new question takes a field in `_answers`, a `sheet.ask` here, the key that it writes in
-`_settings`, and its reading from a file in `_earlier`. Give it `may_be_skipped`, since the
+A new question takes a field in `answers`, a `sheet.ask` here, the key that it writes in
+`settings`, and its reading from a file in `earlier`. Give it `may_be_skipped`, since the
 scripts of earlier releases have no line for it.
 """
 
