@@ -138,6 +138,8 @@ class Repl:
         with self._answering(_ANSWER_S):
             self._transport.exec_raw_no_follow(f"{code_before}\n{resetting}")
         self._let_go()
+        # Until then, the next Ctrl-C would call the reset off.
+        time.sleep(2 * _RESET_DELAY_MS / 1000)
 
     def _let_go(self) -> None:
         self._port.close()
