@@ -7,7 +7,6 @@ import typer
 
 from ..._basics.errors import printable
 from ..._basics.outputs import spare_inputs
-from ...capture._damage import with_a_frame
 from ...capture._describe import KMH_PER_COUNT_TC_MAX
 from ...capture.protocols import SOCO, open_protocol
 from ..common import (
@@ -27,6 +26,7 @@ def plot(
     speed_factor: SpeedFactorOption = KMH_PER_COUNT_TC_MAX,
 ) -> None:
     """Draw a ride, with its faults marked."""
+    from ...capture._damage import with_a_frame
     from ...capture._ride import Ride
     from ...capture.reader import open_recording
     from .._views.decode import progress_bar

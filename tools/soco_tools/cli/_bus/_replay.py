@@ -5,7 +5,6 @@ from typing import Annotated
 import typer
 
 from ..._board.ports import Port
-from ...capture._damage import with_a_frame
 from ...capture.live import Listener
 from ...capture.protocols import open_protocol
 from ..common import (
@@ -37,6 +36,7 @@ def replay(
     """Send a recording of the bike's bus to a port, with its timing."""
     from ..._board.adapter import replay
     from ..._board.adapter.master import require_quiet_bus
+    from ...capture._damage import with_a_frame
     from ...capture.reader import open_recording
 
     protocol = open_protocol()
