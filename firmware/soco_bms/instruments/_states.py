@@ -78,6 +78,7 @@ def _add_bms(state: "SourceState", source: "BridgeSource") -> None:
         state["code"] = "garbled" if is_garbled else "no_answer"
     state["is_sign_corrected"] = link.direction.is_corrected
     state["probes"] = probes_of(reading) if reading else []
+    state["cells_mv"] = list(reading.cells_mv) if reading else []
 
 
 def _radio_state(reader: "Reader") -> "RadioState":

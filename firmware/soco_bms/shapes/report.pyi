@@ -71,6 +71,8 @@ class SourceState(TypedDict):
     is_sign_corrected: NotRequired[bool]
     # Each one's number and tenths of a degree, also of those that are left out.
     probes: NotRequired[list[tuple[int, int]]]
+    # Of the last reading. None is a cell that has not been reported yet.
+    cells_mv: NotRequired[list[int | None]]
     radio: NotRequired[RadioState]
     # Of a BMS with charge = "gauge"; the second only if the gauge has started.
     gauge: NotRequired[SourceState]
