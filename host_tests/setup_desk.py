@@ -8,7 +8,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
-from soco_tools._board.repl import NoPromptError
+from soco_tools._board.errors import NoPromptError
 from soco_tools._doctor.verdict import Diagnosis, Verdict
 from soco_tools.cli._setup import bluetooth, session
 from soco_tools.cli._setup import board as _board

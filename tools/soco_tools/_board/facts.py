@@ -12,8 +12,8 @@ from .._bike.config.chips import CHIPS
 from .._bike.config.load import load_profile
 from .._firmware.build import CONFIG_TEXT_FILE, PACKAGE_PATH
 from .._firmware.micropython import check_version
+from .errors import NoPromptError
 from .out_of_memory import OutOfMemoryError, make_room, means_out_of_memory
-from .repl import NoPromptError
 
 if TYPE_CHECKING:
     from soco_bms.shapes.config import BoardConfig
@@ -84,7 +84,7 @@ def ask_facts(remote: Prompt) -> dict[str, Any]:
             return facts
     if means_out_of_memory(problem):
         raise OutOfMemoryError(make_room(remote.port_name))
-    raise UserError(
+    raise NoPromptError(
         f"no MicroPython prompt on {remote.port_name}: flash it from micropython.org, "
         f"or give another --port ({problem})"
     )

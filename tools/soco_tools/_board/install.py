@@ -21,6 +21,7 @@ from .._bike.config.schema import Config
 from .._firmware import transfer
 from .._firmware.build import CONFIG_TEXT_FILE, MPY_VERSION, PACKAGE_PATH, files_for
 from .._firmware.compiler import Compiler, with_mpy_cross
+from .errors import CopyFailedError
 from .facts import ANSWER_S, BOOT_S, EXISTS, check_radio, chip_of
 from .out_of_memory import (
     OUT_OF_MEMORY,
@@ -145,7 +146,7 @@ def _copy(repl: Repl, scripts: list[transfer.Script], begin_part: BeginItem) -> 
     except UserError as error:
         if means_out_of_memory(str(error)):
             raise OutOfMemoryError(make_room(repl.port_name)) from None
-        raise UserError(f"copying failed; check the cable and install again ({error})") from None
+        raise CopyFailedError(str(error)) from None
     return kept
 
 

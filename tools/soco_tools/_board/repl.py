@@ -14,6 +14,7 @@ from .._basics.advice import command
 from .._basics.errors import UserError, printable
 from .._basics.port import AnyPort, UsbPort
 from .bus_check import hears_a_bus
+from .errors import BusAdapterError, NoAnswerError, NoPromptError
 
 _PROMPT_S, _PROMPT_TRIES = 3, 4
 _ANSWER_S = 30
@@ -21,18 +22,6 @@ _MOST_ANSWER_BYTES = 100_000
 _RESULT_MARK = "result: "
 # Long enough for the board's acknowledgement to leave before its port does.
 _RESET_DELAY_MS = 100
-
-
-class NoAnswerError(UserError):
-    pass
-
-
-class NoPromptError(NoAnswerError):
-    pass
-
-
-class BusAdapterError(UserError):
-    pass
 
 
 class BoardError(UserError):

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from .._board.errors import NoAnswerError
 from .._board.out_of_memory import OUT_OF_MEMORY, USE_LESS, means_out_of_memory
-from .._board.repl import NoAnswerError
 from .._board.usb import BoardPort
 
 _RESULT_MARK = "soco-bms result:"

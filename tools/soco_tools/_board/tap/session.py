@@ -16,6 +16,7 @@ from ..._basics.port import AnyPort
 # Released here.
 from ..bus_check import REPL_BAUD_RATE as REPL_BAUD_RATE
 from ..bus_check import hears_a_bus
+from ..errors import BusAdapterError, NoPromptError
 from . import refusals
 
 # Released here.
@@ -128,7 +129,7 @@ class Session:
 
     def _refuse_a_bus(self) -> None:
         if hears_a_bus(self._port):
-            raise UserError(
+            raise BusAdapterError(
                 f"{self._port.name} is a bus adapter, not the board: leave out --via-board, "
                 "or give the board's own --port"
             )
@@ -145,7 +146,7 @@ class Session:
                 if _PROMPT in heard:
                     self._heard = b""
                     return
-        raise UserError(
+        raise NoPromptError(
             f"no MicroPython prompt on {self._port.name}: check --port. A new board gets its "
             f"MicroPython from: {command('setup')}"
         )
