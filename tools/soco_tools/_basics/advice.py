@@ -8,6 +8,8 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+from collections.abc import Callable
+from contextvars import ContextVar
 from pathlib import Path
 
 _PROGRAM = "soco-bms"
@@ -21,9 +23,14 @@ _COMMANDS_BY_CALL = {
 _CALL = re.compile("|".join(map(re.escape, _COMMANDS_BY_CALL)))
 _SWITCHED_OFF = "remove the file soco_off and reset to start it"
 
+# A front end that has no shell sets this. It is given a command's words, without the port.
+SPELLING: ContextVar[Callable[..., str] | None] = ContextVar("spelling", default=None)
+
 
 def command(*words: str | Path, port: str | None = None) -> str:
     """One of our commands. Put it last on its line, so that no full stop is copied with it."""
+    if spell := SPELLING.get():
+        return spell(*map(str, words))
     arguments = [str(word) for word in words] + (["--port", port] if port else [])
     return _joined(_program_words() + arguments)
 

@@ -29,10 +29,13 @@ def detect_encoding(head: bytes) -> str:
 
 
 def read_text(path: Path, max_bytes: int) -> str:
-    """With Unix line ends. An old code page costs only its accents, which become U+FFFD."""
     with path.open("rb") as file:
-        data = file.read(max_bytes + 1)
+        return decoded(file.read(max_bytes + 1), str(path), max_bytes)
+
+
+def decoded(data: bytes, name: str, max_bytes: int) -> str:
+    """With Unix line ends. An old code page costs only its accents, which become U+FFFD."""
     if len(data) > max_bytes:
-        raise UserError(f"{path} is larger than the limit of {max_bytes // 1024} KB")
+        raise UserError(f"{name} is larger than the limit of {max_bytes // 1024} KB")
     text = data.decode(detect_encoding(data), errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from .._basics.errors import UserError
-from .._firmware.esp_image import CHIP_TITLES, EspImage
+from .._firmware.esp_image import EspImage, misfit
 
 # With no < or >, which a shell would take for its own.
 REQUIREMENT = "esptool==5.*"
@@ -63,20 +63,17 @@ def _prepared(rom: Any, image: EspImage, baud_rate: int) -> Any:
     """Refuses before the erase, and lets the board go back to its own program."""
     from esptool import cmds, util
 
-    if CHIP_TITLES[image.chip] != rom.CHIP_NAME:
+    if problem := misfit(image, rom.CHIP_NAME):
         _reset(rom)
-        raise UserError(
-            f"this board has an {rom.CHIP_NAME}, and the image is for an "
-            f"{CHIP_TITLES[image.chip]}. Nothing was erased"
-        )
+        raise UserError(problem)
     loader = cmds.run_stub(rom)
     if baud_rate != rom.ESP_ROM_BAUD:
         loader.change_baud(baud_rate)
     cmds.attach_flash(loader)
     size = cmds.detect_flash_size(loader)
-    if size and util.flash_size_bytes(size) < image.flash_bytes:
+    if size and (problem := misfit(image, rom.CHIP_NAME, util.flash_size_bytes(size))):
         _reset(loader)
-        raise UserError(f"this board's {size} of flash cannot hold the image. Nothing was erased")
+        raise UserError(problem)
     return loader
 
 

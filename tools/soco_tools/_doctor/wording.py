@@ -56,19 +56,25 @@ def verdict_lines(
 
 
 def outcome_lines(diagnosis: Diagnosis) -> list[str]:
+    finding, task = outcome_words(diagnosis)
+    return [finding, *indented(task)]
+
+
+def outcome_words(diagnosis: Diagnosis) -> tuple[str, str]:
+    """What was found, and what is left for the owner to check."""
     if diagnosis.outcome is Outcome.NOT_READY:
         count = len(diagnosis.verdicts)
-        return [f"{NOT_READY}. Findings: {count}" + "; begin with the first" * (count > 1)]
+        return f"{NOT_READY}. Findings: {count}" + "; begin with the first" * (count > 1), ""
     soc_pct = diagnosis.soc_pct
     reported = f"The battery reports {diagnosis.voltage_v} V and {soc_pct} %."
     if diagnosis.outcome is Outcome.ALL_WELL:
-        return [
+        return (
             f"All well: {diagnosis.frame_count} sound frames, the polls are answered, and the "
             f"dashboard is sent the battery's charge. {reported}"
-        ]
+        ), ""
     doubt = f"No fault found, but {diagnosis.doubt}."
     if soc_pct is None:
-        return [doubt, *indented("Listen for longer, with the ignition on.")]
+        return doubt, "Listen for longer, with the ignition on."
     compare = (
         f"Compare: the dashboard should show {soc_pct} %, and no error 94.\n"
         "- If it does, the bike takes the replies.\n"
@@ -77,7 +83,7 @@ def outcome_lines(diagnosis: Diagnosis) -> list[str]:
         "- With error 94, that pack talks over the board. If there is none, the replies do not "
         "get out: check the wires to the transceiver's DI and DE."
     )
-    return [f"{doubt} {reported}", *indented(compare)]
+    return f"{doubt} {reported}", compare
 
 
 def indented(text: str) -> list[str]:

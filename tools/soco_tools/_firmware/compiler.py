@@ -1,5 +1,6 @@
 """mpy-cross, which is a native program. Where it cannot run, another `Compiler` is handed in."""
 
+import hashlib
 import subprocess
 import tempfile
 from collections.abc import Callable
@@ -12,6 +13,16 @@ from .slim import slimmed
 
 # From a module's path in the package and its source to its .mpy file.
 Compiler = Callable[[str, str], bytes]
+
+
+def compiled_name(name: str, text: str) -> str:
+    """By the source itself, so that a stale module can never be taken for it."""
+    return hashlib.sha256(f"{name}\n{text}".encode()).hexdigest() + ".mpy"
+
+
+def from_folder(folder: Path) -> Compiler:
+    """For modules that were compiled beforehand, each under its `compiled_name`."""
+    return lambda name, text: (folder / compiled_name(name, text)).read_bytes()
 
 
 @cache

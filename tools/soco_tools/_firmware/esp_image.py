@@ -11,7 +11,8 @@ from dataclasses import dataclass, field
 from .._basics.errors import UserError
 from .micropython import check_version
 
-MAX_IMAGE_BYTES = 16 * 1024 * 1024
+_MEGABYTE = 1024 * 1024
+MAX_IMAGE_BYTES = 16 * _MEGABYTE
 CHIP_TITLES = {"esp32": "ESP32", "esp32s3": "ESP32-S3"}
 # Where each chip's ROM looks for the bootloader, with which a downloaded file begins.
 _OFFSETS = {"esp32": 0x1000, "esp32s3": 0}
@@ -35,6 +36,19 @@ class EspImage:
     # Up to the end of its last partition.
     flash_bytes: int
     data: bytes = field(repr=False)
+
+
+def misfit(image: EspImage, chip_title: str, flash_bytes: int | None = None) -> str | None:
+    """Why it must not go onto the chip that the board's loader has named."""
+    if chip_title != CHIP_TITLES[image.chip]:
+        return (
+            f"this board has an {chip_title}, and the image is for an "
+            f"{CHIP_TITLES[image.chip]}. Nothing was erased"
+        )
+    if flash_bytes and flash_bytes < image.flash_bytes:
+        size = f"{flash_bytes / _MEGABYTE:g}MB"
+        return f"this board's {size} of flash cannot hold the image. Nothing was erased"
+    return None
 
 
 def read_image(data: bytes, chip: str, name: str) -> EspImage:

@@ -27,6 +27,14 @@ _BYTES_PER_LINE = 512
 _SYNC_S = 2
 
 
+def _header_from_now(protocol: str, baud_rate: int) -> str:
+    started = datetime.now().astimezone().isoformat(timespec="milliseconds")
+    return (
+        f"# soco-bms capture, format {FORMAT}, protocol {protocol}\n"
+        f"# started {started} at {baud_rate} baud\n"
+    )
+
+
 def record_lines(event: Event) -> Iterator[str]:
     for start in range(0, len(event.raw), _BYTES_PER_LINE):
         data = event.raw[start : start + _BYTES_PER_LINE]
@@ -40,11 +48,7 @@ class Recorder:
         self._path = path
         self._can_sync = path.is_file() or not path.exists()
         self._synced_s = time.monotonic()
-        started = datetime.now().astimezone().isoformat(timespec="milliseconds")
-        header = (
-            f"# soco-bms capture, format {FORMAT}, protocol {protocol}\n"
-            f"# started {started} at {baud_rate} baud\n"
-        )
+        header = _header_from_now(protocol, baud_rate)
         if not may_overwrite and os.path.lexists(path):
             raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), str(path))
         if self._can_sync:
