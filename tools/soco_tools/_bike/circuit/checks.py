@@ -26,11 +26,11 @@ def rule_of(plan: Plan) -> UsbRule:
 def install_firmware(plan: Plan, config_file: str) -> Step:
     words = ("install", "--board", plan.resolved["board"], "--config", config_file)
     return step(
-        "Install, unless setup has done so",
+        "Install, unless that is done",
         "install",
-        Say("Use the bare board, with MicroPython on it. If it has none, setup shows the way."),
+        Say("Use the bare board, with MicroPython on it."),
         USB_IN,
-        Run("In the folder where you ran setup, type:", words),
+        Run("Install the firmware, from the folder where you ran setup:", words),
         USB_OUT,
     )
 
@@ -40,10 +40,7 @@ def check_over_usb(plan: Plan) -> Step:
     return step(
         "Calibrate, and check over USB" if has_gauge else "Check over USB",
         "check",
-        Say(
-            "Take the laptop off its charger, which would be a second ground. Open a terminal "
-            "in the folder where you ran setup."
-        ),
+        Say("Take the laptop off its charger, which would be a second ground."),
         Say("Uncover the joint where F2's holder meets the pack's plus.") if has_gauge else None,
         None
         if may_join
@@ -91,7 +88,7 @@ def _at_the_laptop(plan: Plan) -> Iterator[Action]:
         yield Say("Close the BMS's app on your phone: a BMS takes one connection at a time.")
     yield Run("Have the doctor listen to the bike:", ("doctor", "--via-board"))
     yield Observe(
-        "Read its last lines.",
+        "Read its verdict.",
         "It finds no fault, and the dashboard shows the charge that it names",
         "Do what it says, and run it again. Before you touch a wire, switch the ignition and "
         "the breaker off and unplug USB. Do not ride yet.",

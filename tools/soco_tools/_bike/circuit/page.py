@@ -21,6 +21,7 @@ _SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:[kM]?[ΩV]|%)(?!\w))")
 
 
 def page_html(circuit: Circuit) -> str:
+    """Its commands are spelled by `advice.command`."""
     style = files(__package__).joinpath("page.css").read_text("utf-8")
     facts = "".join(
         f"<div><dt>{_text(name)}</dt><dd>{_text(fact)}</dd></div>"
@@ -99,4 +100,7 @@ def _line(line: Line) -> str:
         # A line may break between words, but not after a flag's dashes.
         words = printable(command(*line.words)).split(" ")
         more = f"<code>{' '.join(f'<span>{escape(word)}</span>' for word in words)}</code>"
-    return f'<li class="{line.kind}">{_text(line.text)}{more}</li>\n'
+    text = _text(line.text)
+    if line.kind == "test":
+        text = f'<label><input type="checkbox"><span>{text}</span></label>'
+    return f'<li class="{line.kind}">{text}{more}</li>\n'
