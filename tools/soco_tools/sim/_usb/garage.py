@@ -36,11 +36,17 @@ class Garage:
     """The pack has a Daly BMS, with Bluetooth and a socket. It outlasts the board's resets."""
 
     def __init__(self, flash: Path) -> None:
-        self.is_riding = False
+        self.switch()
         self.pack = PlayedPack(remaining_mah=25_500, cycles=42)
         self._flash = flash
         self._share = self.pack.remaining_mah / self.pack.capacity_mah
         self.power_on()
+
+    def switch(
+        self, is_riding: bool = False, is_ignition_on: bool = True, is_bms_awake: bool = True
+    ) -> None:
+        self._is_riding, self._is_ignition_on = is_riding, is_ignition_on
+        self._is_bms_awake = is_bms_awake
 
     def power_on(self) -> None:
         """`bms` is None on a board with nothing but MicroPython."""
@@ -48,9 +54,9 @@ class Garage:
         self.board = VirtualBoard("rp2040", config["bus"]["uart"] if config else _BARE_BUS_UART)
         self.board.lcd = LcdModel()
         self.bike = Bike(self.board)
-        peripheral = BluetoothPack(self.board, self.pack)
+        self._peripheral = BluetoothPack(self.board, self.pack)
         self.board.radio = radio = Radio(self.board)
-        radio.peripherals.append(peripheral)
+        radio.peripherals.append(self._peripheral)
         self._wire(config["source"] if config else None)
         self._step()
         # The radio's stack runs between ticks, so it needs some until the firmware has its own.
@@ -82,7 +88,7 @@ class Garage:
 
         def hear(start_ms: float, byte: int) -> None:
             for kind, frame in parser.feed(bytes([byte])):
-                if kind == FRAME and (reply := player.answer(frame)):
+                if kind == FRAME and self._is_bms_awake and (reply := player.answer(frame)):
                     wait_ms = start_ms - self.board.now_ms + _PACK_REPLY_MS
                     self.board.after(wait_ms, lambda data=reply: line.send(data))  # type: ignore[misc]
 
@@ -90,7 +96,8 @@ class Garage:
 
     def _step(self) -> None:
         board, bike, pack = self.board, self.bike, self.pack
-        is_moving = self.is_riding and self._share > 0
+        bike.is_on, self._peripheral.is_in_range = self._is_ignition_on, self._is_bms_awake
+        is_moving = self._is_riding and bike.is_on and self._share > 0
         phase = board.now_ms / _SWING_MS
         current_a = _RIDING_A * (1 + 0.7 * math.cos(phase)) * is_moving
         bike.controller = bike.controller._replace(

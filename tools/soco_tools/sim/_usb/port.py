@@ -19,7 +19,7 @@ class SimulatedPort:
     A new `flash` folder makes a board with nothing but MicroPython.
     """
 
-    name = "the simulated board"
+    name = "simulated USB"
 
     def __init__(self, flash: Path) -> None:
         self.garage = Garage(flash)

@@ -1,0 +1,49 @@
+"""An owner at the page has no terminal, so no text may send them to one."""
+
+import html
+import re
+
+import pytest
+
+from helpers import ROOT
+from soco_tools._basics.resources import board_names
+from soco_tools._doctor.texts import TEXTS
+from soco_tools._doctor.verdict import Diagnosis, Verdict
+from soco_tools._page.sheet import Sheet
+from soco_tools._page.words import diagnosis_view, passage
+
+_FOR_A_TERMINAL = re.compile(r"soco-bms|(?<![\w-])--[a-z]|VOLTS|\bsetup\b|Open a terminal")
+
+
+def view_of(code):
+    text = TEXTS[code]
+    verdict = Verdict(code, *text[:3], tuple(text.command.split()))
+    return diagnosis_view(Diagnosis((verdict,)))["verdicts"][0]
+
+
+@pytest.mark.parametrize("code", TEXTS)
+def test_a_verdict_has_a_button_in_place_of_its_command(code):
+    view = view_of(code)
+    words = " ".join([view["seen"], view["cause"], view["next"]["text"]])
+    assert not _FOR_A_TERMINAL.search(words)
+    assert len(view["next"]["actions"]) == bool(TEXTS[code].command)
+
+
+def test_the_longer_of_two_commands_has_its_own_button():
+    names = [
+        view_of(code)["next"]["actions"][0]["name"] for code in ("late_beside_main_py", "late")
+    ]
+    assert names == ["set_main_aside", "report"]
+
+
+@pytest.mark.parametrize("board", board_names())
+def test_the_wiring_names_no_command(board):
+    for example in ROOT.glob("examples/*.toml"):
+        sheet = Sheet()
+        sheet.start_from(example.read_text(), example.name)
+        body = sheet.wiring_html({"board": board}).partition("<body>")[2]
+        assert not _FOR_A_TERMINAL.findall(html.unescape(re.sub("<[^>]*>", "", body)))
+
+
+def test_control_codes_are_spelled_out():
+    assert passage("a \x1b[2J b") == {"text": "A \\x1b[2J b.", "actions": []}

@@ -1,0 +1,152 @@
+"""All that the page does with the board on its port. It does one of these at a time."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from soco_bms import __version__
+
+from .._basics.advice import for_shell
+from .._basics.errors import UserError, printable
+from .._basics.port import UsbPort
+from .._basics.progress import Stage
+from .._bike.circuit.upgrade import Rewiring, rewirings
+from .._bike.form.bms import MAKES
+from .._bike.form.draft import Draft
+from .._bike.form.quantities import volts_in
+from .._board import calls
+from .._board.facts import BOOT_S, ask_facts, check_board_fits
+from .._board.install import plan_install, put_on
+from .._board.probe import Found, probe
+from .._board.repl import Repl
+from .._board.scan import SCAN_MS, Heard, scan
+from .._doctor.report_file import report_of
+from .._doctor.visit import Visit, visit_board
+from .._firmware.compiler import Compiler
+from .live import Live, overrides_view
+from .words import View, diagnosis_view, passage, problem_view, sentence
+
+_CHECK_S = 5
+
+
+class Attached:
+    def __init__(self, port: UsbPort, stage: Stage) -> None:
+        self.port, self.live = port, Live(port)
+        self._stage = stage
+        # No later look at the board could tell of these, so they stay until the page is closed.
+        self._rewirings: list[Rewiring] = []
+
+    def identify(self) -> Found:
+        with self._stage("Looking for MicroPython", 0), self._prompt() as repl:
+            found = probe(repl)
+        if found.outdated_release:
+            self._rewirings = rewirings(found.outdated_release, chip=found.chip)
+        return found
+
+    def scan(self) -> list[Heard]:
+        with self._stage(f"Listening for {SCAN_MS // 1000} seconds", 0), self._prompt() as repl:
+            return scan(repl)
+
+    def install(self, draft: Draft, compiler: Compiler) -> View:
+        """A failure is a part of the view, since the changes to the wiring hold all the same."""
+        notes: list[str] = []
+        problem = None
+        try:
+            with self._prompt() as repl:
+                with self._stage("Asking the board", 0):
+                    facts = ask_facts(repl)
+                check_board_fits(draft.board, facts)
+                plan = plan_install(draft.board, draft.text, "your answers", facts)
+                self._rewirings = plan.rewirings or self._rewirings
+                notes += [note for note in plan.notes if note not in draft.review]
+                put_on(repl, plan, notes.append, self._stage, compiler)
+        except UserError as error:
+            problem = problem_view(error)
+        return {
+            "version": __version__,
+            "problem": problem,
+            "notes": [sentence(printable(note)) for note in notes],
+            "rewirings": [change._asdict() for change in self._rewirings],
+        }
+
+    def examine(self, genuine_pico: bool | None) -> View:
+        return diagnosis_view(self._visit(genuine_pico).diagnosis)
+
+    def report(self, genuine_pico: bool | None) -> str:
+        """Of a new visit, so that it shows what is happening now."""
+        return report_of(self._visit(genuine_pico))
+
+    def watch(self) -> View:
+        self.port.open()
+        return self.live.watch()
+
+    def set_value(self, name: str, value: int) -> View:
+        with self._prompt() as repl:
+            return _change_view(calls.set_values(repl, {name: value}))
+
+    def release(self, names: list[str]) -> View:
+        """With no names, it ends all, and the saved ones too."""
+        with self._prompt() as repl:
+            return _change_view(calls.release(repl, names, saves=not names))
+
+    def calibrate(self, text: str) -> View:
+        if not (voltage_v := volts_in(text)):
+            raise UserError("type what the multimeter shows, such as 67.2")
+        with self._prompt() as repl:
+            calibration = calls.calibrate(repl, voltage_v)
+        words = f"Corrected by {(calibration.gain - 1) * 100:+.1f} %, and saved."
+        if calibration.kept_path:
+            words += f" The settings that could not be read are kept as {calibration.kept_path}."
+        if not calibration.is_usual:
+            words += " That is more than tolerances explain. Check the resistors and the reading."
+        return {"text": printable(words), "is_usual": calibration.is_usual}
+
+    def status(self) -> str:
+        with self._prompt() as repl:
+            return str(passage(for_shell("\n".join(calls.status(repl))))["text"])
+
+    def forget(self) -> str:
+        with self._prompt() as repl:
+            return " ".join(map(sentence, calls.forget(repl)))
+
+    def restart(self, starts_emulator: bool = True, sets_main_aside: bool = False) -> str:
+        with self._stage("Restarting the board", 0), self._prompt() as repl:
+            kept = calls.set_main_aside(repl) if sets_main_aside else None
+            calls.restart(repl, starts_emulator)
+            time.sleep(BOOT_S)
+            ask_facts(repl)
+        return "The board has restarted." + (f" Its main.py is kept as {kept}." if kept else "")
+
+    def _visit(self, genuine_pico: bool | None) -> Visit:
+        self._take_port()
+        with self._stage("Listening to the bike", 0) as tell:
+            return visit_board(self.port, tell, _CHECK_S, genuine_pico)
+
+    def _take_port(self) -> None:
+        self.live.pause()
+        self.port.open()
+
+    @contextmanager
+    def _prompt(self) -> Iterator[Repl]:
+        self._take_port()
+        with Repl(self.port) as repl:
+            yield repl
+
+
+def heard_view(device: Heard) -> View:
+    makes = " or ".join(MAKES[make] for make in device.makes)
+    signal = f"signal {device.signal_dbm} dBm"
+    about = f"likely a {makes}, {signal}" if makes else f"make unknown, {signal}"
+    return {
+        "address": device.address,
+        "name": device.name,
+        "about": "connected to this board now" if device.signal_dbm is None else about,
+        "is_bms": bool(device.makes),
+    }
+
+
+def _change_view(overrides: calls.Overrides) -> View:
+    return {
+        "overrides": overrides_view(overrides.active),
+        "notes": [sentence(note.removeprefix("Note: ")) for note in overrides.notes],
+    }

@@ -1,0 +1,179 @@
+"""The calls that the page's script makes, with JSON in and JSON out."""
+
+import json
+import tempfile
+from base64 import b64encode
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from soco_bms import __version__
+
+from .._basics.advice import SPELLING
+from .._basics.errors import UserError, printable
+from .._basics.port import UsbPort
+from .._basics.progress import Stage
+from .._basics.textfile import decoded
+from .._bike.config.load import MAX_CONFIG_BYTES, load_profile, parse_config
+from .._board.probe import Found, NotReadyError
+from .._firmware import downloads
+from .._firmware.compiler import Compiler
+from .._firmware.esp_image import MAX_IMAGE_BYTES
+from .attached import Attached, heard_view
+from .flashing import Flashing, boards_view
+from .live import sliders_view
+from .recording import MAX_RECORDING_BYTES, Dropped
+from .sheet import Given, Sheet
+from .words import View, marked_command, passage, problem_view, sentence
+
+_OUR_FAULT = (
+    "The page has met a fault of its own ({}). Save your answers, reload it, and try again. If "
+    "it happens again, copy these words into a bug report."
+)
+_ON_BOARD = "the configuration on the board"
+
+
+class Page:
+    """tools/web/src/views.ts lists the calls, with what each takes and returns."""
+
+    def __init__(self, port: UsbPort, stage: Stage, compiler: Compiler) -> None:
+        self._stage, self._compiler = stage, compiler
+        self._sheet, self._flashing = Sheet(), Flashing()
+        self._board = Attached(port, stage)
+        self._dropped: Dropped | None = None
+        self._set_simulation: Callable[..., None] = lambda **switches: None
+
+    def call(self, name: str, arguments_json: str, data: bytes | None = None) -> str:
+        """`data` is a file's content, for the calls that take one."""
+        arguments = json.loads(arguments_json) | ({} if data is None else {"data": data})
+        spelling = SPELLING.set(marked_command)
+        try:
+            return json.dumps({"value": self._calls()[name](**arguments)})
+        except UserError as error:
+            return json.dumps({"problem": problem_view(error)})
+        except Exception as error:
+            words = _OUR_FAULT.format(f"{type(error).__name__}: {error}")
+            return json.dumps({"problem": passage(words)})
+        finally:
+            SPELLING.reset(spelling)
+
+    def _calls(self) -> dict[str, Callable[..., Any]]:
+        sheet, board = self._sheet, self._board
+        return {
+            "greet": _greeting,
+            "simulate": self._simulate,
+            "set_simulation": self._set_simulation,
+            "identify": self._identify,
+            "forget_board": self._forget_board,
+            "check_image": self._flashing.check_image,
+            "check_chip": self._flashing.check_chip,
+            "form": sheet.view,
+            "start_from_board": self._start_from_board,
+            "start_from_file": self._start_from_file,
+            "scan": self._scan,
+            "wiring": sheet.wiring_html,
+            "files": lambda given: b64encode(sheet.files_zip(given, self._compiler)).decode(),
+            "install": self._install,
+            "examine": lambda: board.examine(self._is_genuine_pico()),
+            "report": lambda: board.report(self._is_genuine_pico()),
+            "watch": board.watch,
+            "pause": board.live.pause,
+            "capture": board.live.capture_text,
+            "set_value": board.set_value,
+            "release": board.release,
+            "calibrate": board.calibrate,
+            "status": board.status,
+            "forget": board.forget,
+            "restart": board.restart,
+            "open_recording": self._open_recording,
+            "recording_csv": lambda: self._dropped and self._dropped.as_csv(),
+        }
+
+    def _simulate(self) -> None:
+        """For good: the page is loaded anew to leave it, so no simulated answer can stay."""
+        from ..sim._usb.port import SimulatedPort
+
+        port = SimulatedPort(Path(tempfile.mkdtemp()))
+        self._board = Attached(port, self._stage)
+        self._set_simulation = port.garage.switch
+
+    def _identify(self) -> View:
+        self._forget_board()
+        try:
+            self._sheet.found = found = self._board.identify()
+        except NotReadyError as error:
+            return {"found": None, "problem": passage(str(error)), "boards": error.boards}
+        return {"found": _found_view(found), "problem": None, "boards": found.chip_boards}
+
+    def _forget_board(self) -> None:
+        self._board.live.pause()
+        self._sheet.found = None
+
+    def _start_from_board(self) -> None:
+        found = self._sheet.found
+        if not (found and found.config_text):
+            raise UserError("the board has no configuration")
+        self._sheet.start_from(found.config_text, _ON_BOARD, found.installed_board)
+
+    def _start_from_file(self, name: str, data: bytes) -> None:
+        name = printable(name)
+        self._sheet.start_from(decoded(data, name, MAX_CONFIG_BYTES), name)
+
+    def _scan(self) -> list[View]:
+        heard = self._board.scan()
+        self._sheet.makes_heard |= {device.address: device.makes for device in heard}
+        return list(map(heard_view, heard))
+
+    def _install(self, given: Given) -> View:
+        draft = self._sheet.draft(given)
+        view = self._board.install(draft, self._compiler)
+        if not view["problem"] and (found := self._sheet.found):
+            self._sheet.found = replace(found, config_text=draft.text, installed_board=draft.board)
+        return view
+
+    def _is_genuine_pico(self) -> bool | None:
+        found = self._sheet.found
+        with suppress(UserError):
+            return parse_config(found.config_text or "").wiring.genuine_pico if found else None
+        return None
+
+    def _open_recording(self, name: str, data: bytes) -> View:
+        self._dropped = None
+        self._dropped = Dropped(name, data, self._stage)
+        return self._dropped.view()
+
+
+def _greeting() -> View:
+    return {
+        "version": __version__,
+        "boards": boards_view(),
+        "driver_advice": [line.strip() for line in downloads.NO_PORT_ADVICE],
+        "boot_button": downloads.BOOT_BUTTON,
+        "sliders": sliders_view(),
+        "most_bytes": {
+            "configuration": MAX_CONFIG_BYTES,
+            "image": MAX_IMAGE_BYTES,
+            "recording": MAX_RECORDING_BYTES,
+        },
+    }
+
+
+def _found_view(found: Found) -> View:
+    notes = [found.update_advice] if found.update_advice else []
+    if not found.has_bluetooth:
+        with_radio = next(it for it in map(load_profile, found.chip_boards) if it.has_radio)
+        notes.append(
+            f"It shows no Bluetooth. If it is a {with_radio.title}, that takes the image "
+            f"{downloads.image_name(with_radio)}"
+        )
+    return {
+        "machine": printable(found.machine),
+        "micropython": printable(found.version),
+        "board": found.installed_board
+        if found.installed_board in found.boards
+        else found.boards[0],
+        "config_text": found.config_text,
+        "notes": list(map(sentence, notes)),
+    }

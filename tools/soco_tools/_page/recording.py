@@ -1,0 +1,130 @@
+"""A recording that was dropped on the page: decoded, made ready to plot, and judged."""
+
+import io
+import math
+from collections.abc import Iterator
+from itertools import islice
+
+from soco_bms.frames import FRAME
+
+from .._basics.errors import UserError, printable
+from .._basics.progress import Stage
+from .._doctor.examination import Examination
+from .._doctor.report import NOT_READY, verdict_in
+from ..capture._damage import Damage, no_frames_error
+from ..capture._output import Formatter
+from ..capture._ride import Ride
+from ..capture.events import Event
+from ..capture.protocols import NAMES, SOCO, open_protocol
+from ..capture.reader import Recording
+from .words import View, diagnosis_view, sentence
+
+# All of it is held in the browser's memory. That is some four hours of a capture.
+MAX_RECORDING_BYTES = 8 * 1024 * 1024
+_BLOCK_BYTES = 64 * 1024
+_SHOWN_FRAMES, _SHOWN_WARNINGS, _SHOWN_SPANS = 200, 20, 500
+_PLOTS = {
+    "soc_pct": ("Charge", "%"),
+    "voltage_v": ("Voltage", "V"),
+    "current_a": ("Current", "A"),
+    "temp_c": ("Temperature", "°C"),
+    "speed_kmh": ("Speed", "km/h"),
+}
+# Whose word counts, for a value that several give.
+_SPEAKERS = {
+    "battery_status": "battery",
+    "controller_status": "controller",
+    "dashboard_request": "dashboard",
+}
+
+
+class Dropped:
+    """A BMS's own log is only decoded, since the plots and the verdicts are of the bike's bus."""
+
+    def __init__(self, name: str, data: bytes, stage: Stage) -> None:
+        self._name, self._data, self._stage = printable(name), data, stage
+        self._read(None)
+        if not self._frame_count and (other := self._other_protocol()):
+            self._read(other)
+
+    def view(self) -> View:
+        protocol, recording = open_protocol(self._protocol_name), self._recording
+        if not self._frame_count and protocol.name != SOCO:
+            raise no_frames_error(recording, protocol, self._damage)
+        view: View = {
+            "name": self._name,
+            "summary": sentence(
+                f"read as {recording.form} of the protocol {protocol.name}: "
+                f"{self._frame_count} frames, {self._damage.summary()}"
+            ),
+            "frame_count": self._frame_count,
+            "lines": list(islice(self._lines("text"), _SHOWN_FRAMES)),
+            "warnings": list(map(sentence, self._warnings)),
+        }
+        return view | {"bus": self._bus_view() if protocol.name == SOCO else None}
+
+    def as_csv(self) -> str:
+        return "".join(self._lines("csv"))
+
+    def _read(self, protocol_name: str | None) -> None:
+        self._recording = recording = Recording(io.BytesIO(self._data), self._name)
+        self._protocol_name = protocol_name or recording.protocol_name or SOCO
+        if self._protocol_name not in NAMES:
+            raise UserError(f"{self._name} is a capture that needs a newer release of this page")
+        self._warnings: list[str] = []
+        self._damage, self._frame_count = Damage(), 0
+        with self._stage("Reading", math.ceil(len(self._data) / _BLOCK_BYTES)) as begin_block:
+            recording.on_progress = lambda byte_count: begin_block("")
+            events = recording.events(open_protocol(self._protocol_name), self._warn)
+            self._events: list[Event] = list(events)
+        for event in self._events:
+            if event.kind == FRAME:
+                self._frame_count += 1
+            else:
+                self._damage.add(event)
+
+    def _warn(self, warning: str) -> None:
+        if len(self._warnings) < _SHOWN_WARNINGS:
+            self._warnings.append(printable(warning))
+
+    def _other_protocol(self) -> str | None:
+        tried = open_protocol(self._protocol_name)
+        return self._damage.other_protocol(tried) or self._recording.other_protocol(tried)
+
+    def _lines(self, form: str) -> Iterator[str]:
+        formatter = Formatter(open_protocol(self._protocol_name), form)
+        yield from filter(None, [formatter.header])
+        yield from (formatter.line(event) for event in self._events if event.kind == FRAME)
+
+    def _bus_view(self) -> View:
+        protocol = open_protocol()
+        with self._stage("Judging", 0):
+            examination = Examination(protocol, self._events)
+            if reason := examination.why_no_bus(self._recording):
+                raise UserError(f"{self._name} {reason}")
+            ride = Ride(self._events, protocol)
+        boards_verdict = verdict_in(self._recording.head_text)
+        has_faults = any(line.startswith(NOT_READY) for line in boards_verdict)
+        return {
+            "diagnosis": diagnosis_view(examination._diagnosis()),
+            # The board knew its source too, which no capture shows.
+            "boards_verdict": boards_verdict if has_faults else [],
+            "is_timed": ride.is_timed,
+            "plots": list(_plots(ride)),
+            "faults": [
+                {"label": label, "spans_s": spans[:_SHOWN_SPANS]}
+                for label, spans in ride.faults.items()
+            ],
+        }
+
+
+def _plots(ride: Ride) -> Iterator[View]:
+    for name, (title, unit) in _PLOTS.items():
+        if kind := next((kind for kind in _SPEAKERS if (name, kind) in ride.traces), None):
+            trace = ride.traces[name, kind]
+            yield {
+                "title": f"{title}, from the {_SPEAKERS[kind]}",
+                "unit": unit,
+                "times_s": [round(time_s, 3) for time_s in trace.times_s],
+                "values": [None if math.isnan(each) else round(each, 2) for each in trace.values],
+            }
