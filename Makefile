@@ -2,9 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --dist worksteal
+NODE_MODULES := tools/web/node_modules/.package-lock.json
 STUBS := 1.29.0.post1
 
-.PHONY: demo quick test test-chip bench lint docs
+.PHONY: demo quick test test-chip test-web web bench lint lint-web docs
 
 demo: .venv/.tools
 	@$(BIN)/soco-bms demo
@@ -18,6 +19,15 @@ test: .venv/.test
 
 test-chip: .venv/.test
 	CHIP_TESTS=all $(PYTEST) -n 2 host_tests/chip
+
+web: .venv/.tools $(NODE_MODULES)
+	$(BIN)/python tools/web/build_page.py
+
+test-web: web .venv/.web
+	$(PYTEST) -n 2 host_tests/web
+
+lint-web: $(NODE_MODULES)
+	cd tools/web && npm run --silent lint
 
 bench: .venv/.test
 	$(BIN)/python -m bench
@@ -52,6 +62,14 @@ $(BIN)/python:
 
 .venv/.lint: .venv/.test
 	$(PIP) --editable '.[test,lint]'
+	@touch $@
+
+.venv/.web: .venv/.test
+	$(PIP) --editable '.[test,web]'
+	@touch $@
+
+$(NODE_MODULES): tools/web/package-lock.json
+	cd tools/web && npm ci --ignore-scripts --no-audit --no-fund
 	@touch $@
 
 .venv/stubs/%: | $(BIN)/python

@@ -1,0 +1,147 @@
+/** What the owner can change on a running board, and on the simulated bike. */
+
+import { signal, useSignal } from "@preact/signals";
+import { Working } from "../parts/controls";
+import { Notice, Trouble } from "../parts/words";
+import { call } from "../python";
+import { change, changing, isVerdictOld, overrides, sample } from "../state/readings";
+import { inTurn, Task } from "../task";
+import type { Slider, Switches } from "../views";
+
+// Arrow keys change a slider many times a second, and the board takes a second for each.
+const SETTLE_MS = 300;
+const SWITCH_LABELS: [keyof Switches, string][] = [
+  ["is_ignition_on", "Ignition on"],
+  ["is_riding", "Riding"],
+  ["is_bms_awake", "BMS awake"],
+];
+
+const calibrating = new Task<{ text: string; is_usual: boolean }>();
+const switches = signal<Switches>({ is_ignition_on: true, is_riding: false, is_bms_awake: true });
+
+function ValueSlider({ slider }: { slider: Slider }) {
+  const { name, title, unit } = slider;
+  /** Where the owner has put it, until the board has that too. */
+  const held = useSignal<number | null>(null);
+  const timer = useSignal(0);
+  const override = overrides.value.find((each) => each.name === name);
+  const told = sample.value?.told.find((each) => each.name === name)?.value;
+  const value = held.value ?? override?.value ?? told;
+  function move(next: number) {
+    held.value = next;
+    clearTimeout(timer.value);
+    timer.value = setTimeout(() => {
+      void change(() => call("set_value", { name, value: next })).then(() => {
+        if (held.value === next) held.value = null;
+      });
+    }, SETTLE_MS);
+  }
+  return (
+    <div class={override ? "slider is-set" : "slider"}>
+      <label for={`set-${name}`}>{title}</label>
+      <input
+        id={`set-${name}`}
+        type="range"
+        min={slider.least}
+        max={slider.most}
+        value={value ?? slider.least}
+        onInput={(event) => move(event.currentTarget.valueAsNumber)}
+      />
+      <span>{value === null || value === undefined ? "none" : `${value} ${unit}`}</span>
+      <button
+        type="button"
+        disabled={!override}
+        aria-label={`End the set ${title.toLowerCase()}`}
+        onClick={() => void change(() => call("release", { names: [name] }))}
+      >
+        End
+      </button>
+    </div>
+  );
+}
+
+export function Sliders({ sliders }: { sliders: Slider[] }) {
+  return (
+    <section class="card">
+      <h2>Try a value on the dashboard</h2>
+      <p class="soft">
+        A value that you set here takes the place of the true one, until you end it or the board
+        loses its power.
+      </p>
+      {sliders.map((slider) => (
+        <ValueSlider key={slider.name} slider={slider} />
+      ))}
+      {changing.result.value?.notes.map((note) => (
+        <Notice tone="warning">
+          <p>{note}</p>
+        </Notice>
+      ))}
+      <Trouble problem={changing.problem.value} />
+    </section>
+  );
+}
+
+export function Calibration() {
+  const text = useSignal("");
+  const result = calibrating.result.value;
+  function calibrate(event: Event) {
+    event.preventDefault();
+    isVerdictOld.value = true;
+    void calibrating.run(() => inTurn(() => call("calibrate", { text: text.value })));
+  }
+  return (
+    <form class="card" onSubmit={calibrate}>
+      <h2>Calibrate the gauge</h2>
+      <p class="soft">
+        Do this once, at the wiring's step "Calibrate, and check over USB". With the main breaker
+        on and the bike standing, measure the pack to a tenth of a volt.
+      </p>
+      <label class="field">
+        <span>What your meter shows, in volts</span>
+        <input
+          id="volts"
+          type="text"
+          inputMode="decimal"
+          autocomplete="off"
+          value={text}
+          onInput={(event) => (text.value = event.currentTarget.value)}
+        />
+      </label>
+      {calibrating.isRunning.value && <Working title="Calibrating" />}
+      {result && (
+        <Notice tone={result.is_usual ? "good" : "warning"}>
+          <p role="status">{result.text}</p>
+        </Notice>
+      )}
+      <Trouble problem={calibrating.problem.value} />
+      <div class="buttons">
+        <button type="submit">Calibrate</button>
+      </div>
+    </form>
+  );
+}
+
+export function SimulatedBike() {
+  function flip(name: keyof Switches) {
+    switches.value = { ...switches.value, [name]: !switches.value[name] };
+    isVerdictOld.value = true;
+    void call("set_simulation", switches.value);
+  }
+  return (
+    <fieldset class="card simulated">
+      <legend>The simulated bike</legend>
+      <p class="soft">
+        Its pack has a Daly BMS. Change something, watch the values, and check again to see what
+        the doctor makes of it.
+      </p>
+      <div class="choices short">
+        {SWITCH_LABELS.map(([name, label]) => (
+          <label class="choice">
+            <input type="checkbox" checked={switches.value[name]} onChange={() => flip(name)} />
+            <span>{label}</span>
+          </label>
+        ))}
+      </div>
+    </fieldset>
+  );
+}

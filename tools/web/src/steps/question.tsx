@@ -1,0 +1,160 @@
+/** One question of the form. */
+
+import { useSignal } from "@preact/signals";
+import { useEffect } from "preact/hooks";
+import { Working } from "../parts/controls";
+import { Trouble } from "../parts/words";
+import { answer, given, scan, scanning } from "../state/answers";
+import { found } from "../state/board";
+import type { Field } from "../views";
+
+// With more, they would push the other questions off the screen.
+const MOST_RADIO_BUTTONS = 6;
+
+function Devices({ address }: { address: string }) {
+  const showsAll = useSignal(false);
+  const heard = scanning.result.value;
+  const listed =
+    heard?.filter((each) => each.is_bms || showsAll.value || each.address === address) ?? [];
+  const hiddenCount = (heard?.length ?? 0) - listed.length;
+  useEffect(() => {
+    if (!address && !heard && !scanning.problem.value) void scan();
+  }, []);
+  return (
+    <fieldset>
+      <legend>Which is your BMS?</legend>
+      <p class="soft">
+        Keep the board near the battery, and close the BMS's phone app. If you are unsure, connect
+        the app and search again: yours is the one that goes.
+      </p>
+      {listed.map((device) => (
+        <label class="choice">
+          <input
+            type="radio"
+            name="device"
+            checked={device.address === address}
+            onChange={() => answer("bluetooth", device.address)}
+          />
+          <span>
+            <bdi>{device.name || "No name"}</bdi>
+            <small>
+              {device.address}, {device.about}
+            </small>
+          </span>
+        </label>
+      ))}
+      {heard && !listed.length && (
+        <p role="status">
+          No BMS was heard. Wake it with a load or its charger, and search again.
+        </p>
+      )}
+      <Trouble problem={scanning.problem.value} />
+      {scanning.isRunning.value && <Working title="Listening" />}
+      <div class="buttons">
+        <button type="button" aria-disabled={scanning.isRunning.value} onClick={() => void scan()}>
+          Search{heard && " again"}
+        </button>
+        {hiddenCount > 0 && (
+          <button type="button" onClick={() => (showsAll.value = true)}>
+            Show other devices ({hiddenCount})
+          </button>
+        )}
+      </div>
+    </fieldset>
+  );
+}
+
+function Choices({ field }: { field: Field }) {
+  const typed = given.value[field.key];
+  const word = field.choices.some((each) => each.word === typed) ? typed : field.answer;
+  if (field.choices.length > MOST_RADIO_BUTTONS) {
+    return (
+      <label class="field">
+        <span>{field.text}</span>
+        <select
+          name={field.key}
+          value={word}
+          onChange={(event) => answer(field.key, event.currentTarget.value)}
+        >
+          {field.choices.map((each) => (
+            <option value={each.word}>{each.label}</option>
+          ))}
+        </select>
+      </label>
+    );
+  }
+  const isShort = field.choices.every((each) => each.label.length < 25);
+  return (
+    <fieldset>
+      <legend>{field.text}</legend>
+      <div class={isShort ? "choices short" : "choices"}>
+        {field.choices.map((each) => (
+          <label class="choice" key={each.word}>
+            <input
+              type="radio"
+              name={field.key}
+              value={each.word}
+              checked={each.word === word}
+              onChange={() => answer(field.key, each.word)}
+            />
+            <span>{each.label}</span>
+          </label>
+        ))}
+      </div>
+    </fieldset>
+  );
+}
+
+function Typed({ field, showsProblems }: { field: Field; showsProblems: boolean }) {
+  const typed = given.value[field.key];
+  const problem = (typed || showsProblems) && field.problem;
+  return (
+    <>
+      <label class="field">
+        <span>{field.text}</span>
+        <input
+          {...(field.is_secret ? { type: "password" as const } : { type: "text" as const })}
+          name={field.key}
+          autocomplete="off"
+          spellcheck={false}
+          value={typed ?? field.answer}
+          placeholder={field.answer}
+          aria-invalid={Boolean(problem)}
+          aria-describedby={`problem-${field.key}`}
+          onInput={(event) => answer(field.key, event.currentTarget.value)}
+        />
+      </label>
+      <p class="problem" id={`problem-${field.key}`} aria-live="polite">
+        {problem}
+      </p>
+      {field.readings.length > 0 && (
+        <div class="buttons">
+          {field.readings.map((each) => (
+            <button type="button" onClick={() => answer(field.key, each.word)}>
+              {each.label}
+            </button>
+          ))}
+        </div>
+      )}
+    </>
+  );
+}
+
+export function Question({ field, showsProblems }: { field: Field; showsProblems: boolean }) {
+  const isPicked = field.key === "bluetooth" && found.value !== null;
+  return (
+    <section class="question" data-key={field.key}>
+      <h2>{field.title}</h2>
+      <div>
+        {isPicked && <Devices address={field.answer} />}
+        {field.intro && <p class="soft">{field.intro}</p>}
+        {field.choices.length ? (
+          <Choices field={field} />
+        ) : (
+          <Typed field={field} showsProblems={showsProblems} />
+        )}
+        {field.remark && <p class="remark">{field.remark}</p>}
+      </div>
+    </section>
+  );
+}

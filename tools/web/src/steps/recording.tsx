@@ -1,0 +1,97 @@
+/** A recording: judged, plotted and decoded. */
+
+import { save } from "../files";
+import { FileButton, Working } from "../parts/controls";
+import { Plot } from "../parts/plot";
+import { DiagnosisView } from "../parts/verdict";
+import { Notice, Trouble } from "../parts/words";
+import { call } from "../python";
+import { openFile, opening } from "../state/actions";
+import { Task } from "../task";
+import type { Recording } from "../views";
+
+const exporting = new Task<void>();
+
+function Bus({ bus }: { bus: NonNullable<Recording["bus"]> }) {
+  const shadedS = bus.faults.flatMap((fault) => fault.spans_s);
+  return (
+    <>
+      <section class="card">
+        <h2>The doctor's verdict</h2>
+        {bus.boards_verdict.length ? (
+          <Notice tone="bad">
+            <h3>Not ready to ride, as the board saw it</h3>
+            <pre tabIndex={0}>{bus.boards_verdict.join("\n")}</pre>
+          </Notice>
+        ) : (
+          <DiagnosisView diagnosis={bus.diagnosis} />
+        )}
+      </section>
+      {bus.plots.length > 0 && (
+        <section class="card">
+          <h2>The ride</h2>
+          <p class="soft">
+            Times are in minutes and seconds
+            {bus.is_timed ? "" : ", by the bike's usual pace, since none were recorded"}. The speed
+            is by a TC Max's scale.
+            {bus.faults.length > 0 &&
+              ` Shaded: ${bus.faults.map((fault) => fault.label).join("; ")}.`}
+          </p>
+          <div class="plots">
+            {bus.plots.map((trace) => (
+              <Plot key={trace.title} trace={trace} shadedS={shadedS} />
+            ))}
+          </div>
+        </section>
+      )}
+    </>
+  );
+}
+
+function Frames({ recording }: { recording: Recording }) {
+  const { lines, frame_count } = recording;
+  const saveAll = () =>
+    exporting.run(async () => save("frames.csv", await call("recording_csv", {})));
+  return (
+    <section class="card">
+      <h2>{lines.length < frame_count ? `The first ${lines.length} frames` : "The frames"}</h2>
+      <pre tabIndex={0} class="frames">
+        {lines.join("")}
+      </pre>
+      {exporting.isRunning.value && <Working title="Decoding all frames" />}
+      <Trouble problem={exporting.problem.value} />
+      <div class="buttons">
+        <button type="button" onClick={() => void saveAll()}>
+          Save all as a table (CSV)
+        </button>
+      </div>
+    </section>
+  );
+}
+
+export function RecordingView() {
+  const recording = opening.result.value;
+  return (
+    <>
+      <h1 tabIndex={-1}>{recording ? <bdi>{recording.name}</bdi> : "Open a recording"}</h1>
+      <p class="intro">
+        {recording?.summary ??
+          "Drop a capture, a report or a log on this page. It stays on this computer."}
+      </p>
+      <div class="buttons">
+        <FileButton onFile={openFile}>Open {recording ? "another" : "a"} recording</FileButton>
+      </div>
+      {opening.isRunning.value && <Working title="Reading" />}
+      <Trouble problem={opening.problem.value} />
+      {recording && recording.warnings.length > 0 && (
+        <Notice tone="warning">
+          {recording.warnings.map((each) => (
+            <p>{each}</p>
+          ))}
+        </Notice>
+      )}
+      {recording?.bus && <Bus bus={recording.bus} />}
+      {recording && recording.frame_count > 0 && <Frames recording={recording} />}
+    </>
+  );
+}

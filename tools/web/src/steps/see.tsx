@@ -1,0 +1,104 @@
+/** Step 5: the verdict, and the board at work. */
+
+import { useEffect } from "preact/hooks";
+import { save } from "../files";
+import { canUsePorts } from "../link";
+import { NeedsStep, Working } from "../parts/controls";
+import { DiagnosisView } from "../parts/verdict";
+import { Notice, Trouble } from "../parts/words";
+import { call, link } from "../python";
+import { ACTIONS } from "../state/actions";
+import { found, greeting, isSimulated } from "../state/board";
+import { examine, examining, isVerdictOld, sample, watch, watchProblem } from "../state/readings";
+import { Calibration, SimulatedBike, Sliders } from "./adjust";
+import { NoPorts } from "./connect";
+import { LiveValues } from "./live";
+
+function Doctor() {
+  const [diagnosis, isRunning] = [examining.result.value, examining.isRunning.value];
+  const isDue = !diagnosis && !isRunning && !examining.problem.value;
+  useEffect(() => {
+    if (isDue) void examine();
+  }, [isDue]);
+  return (
+    <section class="card">
+      <h2>The doctor's verdict</h2>
+      {isRunning && <Working title="Listening to the bike" />}
+      <Trouble problem={examining.problem.value} />
+      {diagnosis && isVerdictOld.value && (
+        <Notice tone="plain">
+          <p>Something has changed since the last verdict. Check again before you ride.</p>
+        </Notice>
+      )}
+      {diagnosis && !isVerdictOld.value && <DiagnosisView diagnosis={diagnosis} />}
+      <div class="buttons">
+        <button
+          type="button"
+          class="primary"
+          aria-disabled={isRunning}
+          onClick={() => void examine()}
+        >
+          Check again
+        </button>
+        <button type="button" onClick={ACTIONS.report}>
+          Save a report
+        </button>
+        <button
+          type="button"
+          onClick={() => void call("capture", {}).then((text) => save("capture.txt", text))}
+        >
+          Save a capture
+        </button>
+        <button type="button" onClick={ACTIONS.status}>
+          Status
+        </button>
+        <button type="button" onClick={ACTIONS.restart}>
+          Restart
+        </button>
+      </div>
+    </section>
+  );
+}
+
+function Running() {
+  const [latest, problem, isPresent] = [sample.value, watchProblem.value, link.isPresent.value];
+  useEffect(() => (problem ? undefined : watch()), [problem]);
+  useEffect(() => {
+    if (isPresent) watchProblem.value = null;
+  }, [isPresent]);
+  return (
+    <>
+      <Doctor />
+      {isSimulated.value && <SimulatedBike />}
+      {problem?.text !== examining.problem.value?.text && <Trouble problem={problem} />}
+      {latest && (
+        <>
+          <LiveValues sample={latest} />
+          <Sliders sliders={greeting.value?.sliders ?? []} />
+          {latest.has_divider && <Calibration />}
+        </>
+      )}
+    </>
+  );
+}
+
+export function See() {
+  return (
+    <>
+      <h1 tabIndex={-1}>See it work</h1>
+      <p class="intro">
+        With the ignition on, the board listens to the bike, and the doctor says whether it is
+        ready to ride.
+      </p>
+      {found.value ? (
+        <Running />
+      ) : canUsePorts ? (
+        <NeedsStep to="connect" label="Go to Connect">
+          No board is connected.
+        </NeedsStep>
+      ) : (
+        <NoPorts />
+      )}
+    </>
+  );
+}

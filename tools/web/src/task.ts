@@ -1,0 +1,43 @@
+/** Work that takes a while and can fail, with what a view needs to show of it. */
+
+import { signal } from "@preact/signals";
+import { Problem } from "./python";
+import type { Passage } from "./views";
+
+let portTurn: Promise<unknown> = Promise.resolve();
+
+/** One conversation with the board at a time. */
+export function inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+  const result = portTurn.then(work);
+  portTurn = result.catch(() => {});
+  return result;
+}
+
+export function passageOf(error: unknown): Passage {
+  if (error instanceof Problem) return error.passage;
+  return { text: `That failed (${String(error)}). Reload the page, and try again.`, actions: [] };
+}
+
+export class Task<Result> {
+  readonly isRunning = signal(false);
+  readonly problem = signal<Passage | null>(null);
+  readonly result = signal<Result | null>(null);
+
+  /** Does nothing while it is running already, as after a double click. */
+  async run(work: () => Promise<Result>): Promise<void> {
+    if (this.isRunning.value) return;
+    this.clear();
+    this.isRunning.value = true;
+    try {
+      this.result.value = await work();
+    } catch (error) {
+      this.problem.value = passageOf(error);
+    } finally {
+      this.isRunning.value = false;
+    }
+  }
+
+  clear(): void {
+    this.problem.value = this.result.value = null;
+  }
+}

@@ -1,0 +1,212 @@
+/** What soco_tools/_page returns, and the calls that it takes. */
+
+export type ActionName =
+  | "answer"
+  | "calibrate"
+  | "check"
+  | "forget"
+  | "install"
+  | "release"
+  | "report"
+  | "restart"
+  | "set_main_aside"
+  | "status"
+  | "switch_off"
+  | "wire";
+
+/** Words, and the buttons that follow them. */
+export interface Passage {
+  text: string;
+  actions: { name: ActionName; label: string }[];
+}
+export interface BoardKind {
+  name: string;
+  title: string;
+  is_esp32: boolean;
+  steps: string[];
+}
+export interface Slider {
+  name: string;
+  title: string;
+  unit: string;
+  least: number;
+  most: number;
+}
+export type FileKind = "configuration" | "image" | "recording";
+export interface Greeting {
+  version: string;
+  boards: BoardKind[];
+  driver_advice: string[];
+  boot_button: string;
+  sliders: Slider[];
+  most_bytes: Record<FileKind, number>;
+}
+
+export interface Found {
+  machine: string;
+  micropython: string;
+  board: string;
+  config_text: string | null;
+  notes: string[];
+}
+/** `boards` are those that a new MicroPython would make usable. */
+export interface Identity {
+  found: Found | null;
+  problem: Passage | null;
+  boards: string[];
+}
+export interface Image {
+  version: string;
+  offset: number;
+  md5: string;
+}
+
+export type Given = Record<string, string>;
+export interface Choice {
+  word: string;
+  label: string;
+}
+export interface Field {
+  key: string;
+  title: string;
+  text: string;
+  intro: string;
+  choices: Choice[];
+  answer: string;
+  is_secret: boolean;
+  problem: string | null;
+  readings: Choice[];
+  remark: string | null;
+}
+export interface Draft {
+  text: string;
+  review: string[];
+  usb_rule: string;
+}
+export interface Form {
+  fields: Field[];
+  refusal: string | null;
+  draft: Draft | null;
+  problem: Passage | null;
+}
+export interface Heard {
+  address: string;
+  name: string;
+  about: string;
+  is_bms: boolean;
+}
+export interface Installed {
+  version: string;
+  problem: Passage | null;
+  notes: string[];
+  rewirings: { text: string; is_urgent: boolean }[];
+}
+
+export interface Verdict {
+  code: string;
+  seen: string;
+  cause: string;
+  next: Passage;
+}
+export interface Diagnosis {
+  outcome: "all_well" | "compare_dashboard" | "not_ready";
+  is_only_on_a_desk: boolean;
+  finding: string;
+  task: string;
+  heading: string[];
+  verdicts: Verdict[];
+  notes: Verdict[];
+}
+export interface Override {
+  name: string;
+  value: number | null;
+  text: string;
+}
+export interface Told {
+  name: string;
+  title: string;
+  value: number | null;
+  text: string;
+  origin: string;
+  is_override: boolean;
+}
+export interface Sample {
+  is_answering: boolean;
+  bus: string;
+  source: string;
+  alarms: string[];
+  polls: number;
+  replies: number;
+  told: Told[];
+  overrides: Override[];
+  cells_mv: (number | null)[];
+  has_divider: boolean;
+}
+export interface Change {
+  overrides: Override[];
+  notes: string[];
+}
+export interface Switches {
+  is_riding: boolean;
+  is_ignition_on: boolean;
+  is_bms_awake: boolean;
+}
+
+export interface Trace {
+  title: string;
+  unit: string;
+  times_s: number[];
+  values: (number | null)[];
+}
+export interface Fault {
+  label: string;
+  spans_s: [number, number][];
+}
+export interface Recording {
+  name: string;
+  summary: string;
+  frame_count: number;
+  lines: string[];
+  warnings: string[];
+  /** Null for a BMS's own log. */
+  bus: {
+    diagnosis: Diagnosis;
+    boards_verdict: string[];
+    is_timed: boolean;
+    plots: Trace[];
+    faults: Fault[];
+  } | null;
+}
+
+type Nothing = Record<string, never>;
+/** By name: its arguments, and its result. A file's content goes beside the arguments. */
+export interface Calls {
+  greet: [Nothing, Greeting];
+  simulate: [Nothing, null];
+  set_simulation: [Switches, null];
+  identify: [Nothing, Identity];
+  forget_board: [Nothing, null];
+  check_image: [{ board: string; name: string }, Image];
+  check_chip: [{ chip_title: string; flash_bytes: number | null }, null];
+  form: [{ given: Given }, Form];
+  start_from_board: [Nothing, null];
+  start_from_file: [{ name: string }, null];
+  scan: [Nothing, Heard[]];
+  wiring: [{ given: Given }, string];
+  /** A zip file, in base64. */
+  files: [{ given: Given }, string];
+  install: [{ given: Given }, Installed];
+  examine: [Nothing, Diagnosis];
+  report: [Nothing, string];
+  watch: [Nothing, Sample];
+  pause: [Nothing, null];
+  capture: [Nothing, string];
+  set_value: [{ name: string; value: number }, Change];
+  release: [{ names: string[] }, Change];
+  calibrate: [{ text: string }, { text: string; is_usual: boolean }];
+  status: [Nothing, string];
+  forget: [Nothing, string];
+  restart: [{ starts_emulator?: boolean; sets_main_aside?: boolean }, string];
+  open_recording: [{ name: string }, Recording];
+  recording_csv: [Nothing, string];
+}
