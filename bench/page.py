@@ -1,0 +1,67 @@
+"""The browser page's start and memory. Run it by hand, on Linux, after `make test-web`."""
+
+import argparse
+import sys
+import tempfile
+import time
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from .figures import span
+
+_WEB_TESTS = Path(__file__).resolve().parents[1] / "host_tests" / "web"
+_START_COUNT, _LOOK_MINUTES = 5, 5
+
+
+def _measure_start(browser: Any, url: str) -> None:
+    first_s, ready_s = [], []
+    for _ in range(_START_COUNT):
+        page, began_s = browser.new_page(), time.monotonic()
+        page.goto(url, wait_until="commit")
+        page.get_by_role("button", name="Try it").wait_for()
+        first_s.append(time.monotonic() - began_s)
+        page.locator("main[data-ready=true]").wait_for()
+        ready_s.append(time.monotonic() - began_s)
+        page.close()
+    print(f"First screen after {span(first_s)} s, ready after {span(ready_s)} s")
+
+
+def _renderers_mb(browser: Any) -> float:
+    """All of the page: its scripts, its worker and Python."""
+    processes = browser.new_browser_cdp_session().send("SystemInfo.getProcessInfo")["processInfo"]
+    files = (Path(f"/proc/{each['id']}/statm") for each in processes if each["type"] == "renderer")
+    return sum(int(file.read_text().split()[1]) for file in files) * 4096 / 1e6
+
+
+def _measure_memory(browser: Any, owner: Any, minutes: int) -> None:
+    owner.connect()
+    owner.go_to("answer")
+    owner.sees("DL-SIMULATED").click()
+    owner.install()
+    owner.device.port.garage.switch(is_riding=True)
+    owner.go_to("see")
+    session = owner.context.new_cdp_session(owner.page)
+    for minute in range(_LOOK_MINUTES, minutes + 1, _LOOK_MINUTES):
+        owner.page.wait_for_timeout(_LOOK_MINUTES * 60_000)
+        session.send("HeapProfiler.collectGarbage")
+        heap_mb = session.send("Runtime.getHeapUsage")["usedSize"] / 1e6
+        polls = owner.page.locator("#poll-count").inner_text()
+        print(f"{minute} min: {_renderers_mb(browser):.0f} MB, heap {heap_mb:.1f} MB. {polls}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m bench.page", description=__doc__)
+    parser.add_argument("--minutes", type=int, default=60, help="length of the live view, or 0")
+    minutes = parser.parse_args().minutes
+    sys.path += [str(_WEB_TESTS), str(_WEB_TESTS.parent)]
+    owners, devices = import_module("owner"), import_module("usb_devices")
+    with owners.chromium() as browser, tempfile.TemporaryDirectory() as folder:
+        _measure_start(browser, owners.PAGE.as_uri())
+        if minutes:
+            pico = devices.VirtualPico(Path(folder, "flash"))
+            _measure_memory(browser, owners.Owner(browser, pico), minutes)
+
+
+if __name__ == "__main__":
+    main()

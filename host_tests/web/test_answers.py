@@ -1,0 +1,138 @@
+"""The form, and the files that it takes and makes."""
+
+import io
+import zipfile
+
+from helpers import ROOT, resolved, soco
+from portable.radio_packs import named
+from portable.radio_scan import device
+from soco_tools._basics.errors import UserError
+from soco_tools._basics.resources import board_names
+
+_MARKUP = "<img src=x onerror=a>"
+
+
+def files_in(folder):
+    paths = filter(lambda path: path.is_file(), folder.rglob("*"))
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+
+
+def builds(text, board):
+    try:
+        return resolved(text, board)
+    except UserError:
+        return None
+
+
+def test_the_page_and_the_command_line_make_the_same_files(open_page, tmp_path):
+    owner, same_count = open_page(), 0
+    for example in sorted(ROOT.glob("examples/*.toml")):
+        for board in board_names():
+            owner.go_to("answer")
+            name = f"{board}-{example.name}"
+            text = f'{example.read_text()}\n[wiring]\nboard = "{board}"\n'
+            owner.give("Load a bike.toml", name, text.encode())
+            owner.sees(f"The answers start from {name}")
+            owner.sees("What the board will do")
+            saved = tmp_path / name
+            saved.write_bytes(owner.saved("Save bike.toml"))
+            owner.go_to("install")
+            owner.sees("Copy the files yourself").click()
+            zipped = zipfile.ZipFile(io.BytesIO(owner.saved("Save the board's files")))
+            out = saved.with_suffix("")
+            assert soco("build", "--board", board, "--config", saved, "--out", out).returncode == 0
+            assert {each: zipped.read(each) for each in zipped.namelist()} == files_in(out), name
+            if as_written := builds(text, board):
+                assert resolved(saved.read_text(), board) == as_written, name
+                same_count += 1
+    assert same_count > 50
+
+
+def test_an_answer_is_checked_as_it_is_typed(open_page):
+    owner = open_page()
+    owner.go_to("answer")
+    owner.page.locator("input[name=cells]").fill("many")
+    owner.sees("Type the cells in series")
+    owner.press("Next: wire it")
+    owner.expects("input[name=cells]", "to_be_focused")
+    owner.page.keyboard.press("Control+A")
+    owner.page.keyboard.type("20s5p")
+    owner.sees("That is 84.0 V when full")
+    owner.choose("bike", "CPx")
+    owner.sees("cannot work on a CPx")
+    owner.go_to("install")
+    owner.sees("some are still open")
+
+
+def test_a_bad_file_loses_no_answer(open_page):
+    owner = open_page()
+    owner.go_to("answer")
+    owner.page.locator("input[name=cells]").fill("16")
+    owner.give("Load a bike.toml", f"{_MARKUP}.toml", f'[source]\ntype = "{_MARKUP}"'.encode())
+    owner.expects("main > [role=alert]", "to_contain_text", _MARKUP)
+    assert _MARKUP in owner.page.locator("textarea").input_value()
+    owner.give("Load a bike.toml", "film.toml", bytes(3_000_000))
+    owner.sees("film.toml is too big: the limit is")
+    assert b"cells = 16" in owner.saved("Save bike.toml")
+    assert owner.page.locator("img").count() == 0
+
+
+def test_a_key_that_is_added_as_text_outlasts_a_changed_answer(open_page):
+    owner = open_page()
+    owner.go_to("answer")
+    owner.sees("Edit the file as text").click()
+    editor = owner.page.locator("textarea")
+    editor.fill(editor.input_value() + "[bus]\nmin_delay_ms = 3\n")
+    owner.press("Use this text")
+    owner.sees("The answers start from the edited text")
+    owner.choose("bike", "TS")
+    owner.page.wait_for_function("() => document.querySelector('textarea').value.includes('TS')")
+    assert b"min_delay_ms = 3" in owner.saved("Save bike.toml")
+
+
+def test_a_bms_is_picked_from_the_air_and_the_board_keeps_its_secrets(open_page, pico):
+    stranger = device(7, named(_MARKUP.encode()))
+    pico.port.garage.board.radio.peripherals.append(stranger)
+    owner = open_page(pico)
+    owner.connect()
+    owner.go_to("answer")
+    owner.press("Show other devices (1)")
+    owner.sees(_MARKUP)
+    assert owner.page.locator("img").count() == 0
+    owner.sees("DL-SIMULATED").click()
+    owner.sees("Source: daly BMS")
+    owner.sees("Edit the file as text").click()
+    editor = owner.page.locator("textarea")
+    editor.fill(editor.input_value().replace("[link]", '[link]\npassword = "918273"'))
+    owner.press("Use this text")
+    owner.sees("The answers start from the edited text")
+    owner.install()
+
+    owner.page.reload()
+    owner.wait_until_ready()
+    owner.go_to("connect")
+    owner.connect()
+    owner.go_to("answer")
+    owner.sees("The answers start from the board's present configuration")
+    assert owner.saved("Save bike.toml") == (pico.flash / "soco_config_source.txt").read_bytes()
+    owner.go_to("see")
+    owner.expects(".cells li", "to_have_count", 17)
+    report = owner.saved("Save a report").decode()
+    assert "password: (taken out)" in report
+    assert "918273" not in report and "02:00:00" not in report
+
+
+def test_ticks_outlast_a_reload_and_belong_to_their_circuit(open_page):
+    owner = open_page()
+    owner.go_to("wire")
+    first_test = owner.page.locator(".test input").first
+    first_test.check()
+    owner.page.reload()
+    owner.expects(first_test, "to_be_checked")
+    saved = owner.saved("Save for your phone").decode()
+    assert "On the Soco BMS page: step 4, Install" in saved.replace("</span> <span>", " ")
+    owner.go_to("answer")
+    owner.choose("bike", "TC Max")
+    owner.sees("20S NMC")
+    owner.go_to("wire")
+    owner.expects(first_test, "not_to_be_checked")

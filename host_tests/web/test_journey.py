@@ -1,0 +1,68 @@
+"""From a bare MicroPython to a verdict: on the emulated Pico if there is an image."""
+
+import pytest
+from usb_devices import EmulatedPico
+
+from bench.images import find_images
+
+_WATCHED_POLLS = 20
+
+
+@pytest.fixture
+def board(request):
+    images = find_images()
+    return EmulatedPico(images[-1]) if images else request.getfixturevalue("pico")
+
+
+def until(owner, condition):
+    for _ in range(1200 * owner.device.slowness):
+        if condition():
+            return
+        owner.page.wait_for_timeout(50)
+    raise TimeoutError
+
+
+def test_a_bare_board_comes_to_answer_the_bike_and_outlasts_a_pulled_cable(open_page, board):
+    owner = open_page(board)
+    owner.connect()
+    owner.sees("It has no configuration of Soco BMS yet")
+    owner.press("Next: answer the questions")
+    owner.choose("source", "gauge")
+    owner.sees("Source: gauge, 17S NMC")
+    owner.press("Next: wire it")
+    owner.sees("Before you start")
+    assert not any(poll.status for poll in board.polls)
+    owner.install()
+
+    owner.press("Next: see it work")
+    owner.expects(".diagnosis h3", "to_have_text", "All well")
+    owner.expects("[data-name=voltage] .value", "to_have_text", "69 V")
+    owner.expects("[data-name=voltage] .origin", "to_have_text", "the built-in gauge")
+    first = len(board.polls)
+    until(owner, lambda: len(board.polls) > first + _WATCHED_POLLS)
+    assert owner.accessibility_faults() == []
+
+    owner.page.locator("#set-soc").fill("33")
+    owner.sees("Set by hand, and not true: Charge 33 %")
+    until(owner, lambda: board.polls[-2].status.soc_pct == 33)
+    owner.page.get_by_label("End the set charge").click()
+    owner.expects("[data-name=soc] .origin", "to_have_text", "the built-in gauge")
+    owner.page.locator("#volts").fill("70,0")
+    owner.page.keyboard.press("Enter")
+    owner.sees("and saved")
+    until(owner, lambda: board.polls[-2].status.voltage_v == 70)
+    assert [poll for poll in board.polls[first:-1] if not poll.status] == []
+
+    owner.go_to("answer")
+    owner.choose("source", "fixed")
+    owner.sees("Source: fixed")
+    owner.go_to("install")
+    owner.press("Install again")
+    owner.sees("part 3")
+    board.unplug()
+    owner.sees("The install broke off. The board keeps the firmware that it had")
+    owner.sees("The board is not on USB")
+    board.plug_in()
+    owner.go_to("see")
+    owner.expects("[data-name=voltage] .origin", "to_have_text", "the built-in gauge")
+    until(owner, lambda: board.polls[-2].status and board.polls[-2].status.voltage_v == 70)

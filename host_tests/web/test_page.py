@@ -1,0 +1,138 @@
+"""The page as a whole: its file, its policy, its looks, and what works with no board."""
+
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from owner import NARROW, PAGE, WIDE
+
+from helpers import ROOT
+from portable import published
+
+
+@pytest.fixture
+def host():
+    """A static host of the test's own. `asked` gains each path that reaches it."""
+
+    class Files(SimpleHTTPRequestHandler):
+        def log_request(self, *_):
+            server.asked.append(self.path)
+
+    server = ThreadingHTTPServer(("127.0.0.1", 0), partial(Files, directory=PAGE.parent))
+    server.asked, server.url = [], f"http://127.0.0.1:{server.server_port}/"
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    yield server
+    server.shutdown()
+    server.server_close()
+
+
+def test_it_is_one_file_with_its_licences_in_it(open_page):
+    assert PAGE.stat().st_size <= 15_000_000
+    owner = open_page()
+    owner.page.get_by_role("link", name="Licences").click()
+    text = owner.page.locator("pre").inner_text()
+    for name in ("Pyodide", "CPython", "pydantic_core", "mpremote", "esptool-js", "uplot", "pako"):
+        assert f"=\n{name}" in text
+    assert "Mozilla Public License" in text and "Apache License" in text
+
+
+def test_it_runs_from_a_static_host_and_may_ask_it_for_nothing(open_page, host):
+    owner = open_page(url=host.url + PAGE.name)
+    asking = """url => new Promise(resolve => {
+      const request = new XMLHttpRequest();
+      request.onload = () => resolve("answered");
+      request.onerror = () => resolve("refused");
+      request.open("GET", url);
+      request.send();
+    })"""
+    for where in (owner.page, owner.page.workers[0]):
+        assert where.evaluate(asking, host.url + "more") == "refused"
+    assert host.asked == [f"/{PAGE.name}"]
+    assert any("Content Security Policy" in error for error in owner.errors)
+    owner.errors.clear()
+    owner.requests[:] = [url for url in owner.requests if not url.endswith("/more")]
+
+
+def test_the_first_screen_does_not_wait_for_python(browser, tmp_path):
+    text = PAGE.read_text("utf-8")
+    head = tmp_path / "head.html"
+    head.write_text(text[: text.index('<script type="text/plain"')], "utf-8")
+    page = browser.new_page()
+    page.goto(head.as_uri())
+    assert page.get_by_role("button", name="Try it").is_visible()
+    page.close()
+
+
+@pytest.mark.parametrize(("viewport", "scheme"), [(WIDE, "light"), (NARROW, "dark")])
+def test_try_it_works_by_keyboard_with_no_web_serial(open_page, viewport, scheme):
+    owner = open_page(viewport=viewport, color_scheme=scheme)
+
+    def look(words):
+        owner.sees(words)
+        assert owner.accessibility_faults() == []
+        assert owner.page.evaluate("document.documentElement.scrollWidth") == viewport["width"]
+
+    def tab_to(words, key="Enter"):
+        focused = "(e => (e.labels?.[0] ?? e).innerText)(document.activeElement)"
+        for _ in range(60):
+            owner.page.keyboard.press("Tab")
+            if owner.page.evaluate(focused).startswith(words):
+                return owner.page.keyboard.press(key)
+        pytest.fail(f"Tab never reaches {words}")
+
+    look("This browser cannot talk to a board")
+    tab_to("Try it")
+    look("The simulated board is connected")
+    tab_to("Next")
+    look("DL-SIMULATED")
+    tab_to("DL-SIMULATED", "Space")
+    look("Source: daly BMS")
+    tab_to("Next")
+    look("Before you start")
+    tab_to("Next")
+    owner.sees("Install Soco BMS")
+    tab_to("Install")
+    look("is running on the simulated board")
+    tab_to("Next")
+    look("The BMS's cells")
+    owner.sees("Simulated. No real board, bike or pack is connected")
+    owner.expects(".diagnosis h3", "to_have_text", "All well")
+    tab_to("Charge", "Home")
+    look("Set by hand, and not true: Charge 0 %")
+    tab_to("Ignition on", "Space")
+    tab_to("Check again")
+    look("The board hears nothing from the bike")
+    tab_to("Status")
+    look("Soco BMS 1.")
+    owner.page.keyboard.press("Escape")
+    owner.press("Leave")
+    owner.wait_until_ready()
+    owner.expects(".signs", "to_be_empty")
+
+
+def drop(owner, name, content):
+    files = owner.page.evaluate_handle(
+        """([name, bytes]) => {
+          const transfer = new DataTransfer();
+          transfer.items.add(new File([new Uint8Array(bytes)], name));
+          return transfer;
+        }""",
+        [name, list(content)],
+    )
+    owner.page.dispatch_event("main", "drop", {"dataTransfer": files})
+
+
+def test_a_dropped_recording_is_decoded_plotted_and_judged(open_page):
+    owner = open_page()
+    drop(owner, "<b>ride</b>.bin", (published.POLL + published.STATUS_LDS) * 20)
+    owner.expects("h1", "to_have_text", "<b>ride</b>.bin")
+    owner.expects("pre", "to_contain_text", "66 V, 77 %")
+    owner.sees("Charge, from the battery 77 %")
+    owner.sees("The battery reports 66 V and 77 %")
+    assert owner.accessibility_faults() == []
+    assert owner.saved("Save all as a table (CSV)").decode().count("battery_status") == 20
+    drop(owner, "letter.txt", (ROOT / "LICENSE").read_bytes())
+    owner.sees("letter.txt is not a recording of the bike's bus")
+    owner.give("Open a recording", "film.mp4", bytes(9_000_000))
+    owner.sees("film.mp4 is too big: the limit is 8 MB. Cut a shorter part")
