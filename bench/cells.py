@@ -1,6 +1,6 @@
 """Rides of measured cells, put together as owners would ride them, and the gauge's errors on them.
 
-The rides are not ours to ship; docs/testing.md has their format. This runs on PyPy too.
+The rides are not ours to ship; testing.md has their format. This runs on PyPy too.
 """
 
 import math
@@ -21,7 +21,7 @@ NEAR_END_PCT = 2
 WARM_C = 10
 
 # Cells in series, the label's Ah, chemistry, and the mV of a slow discharge at 0, 5, ... 100 %.
-# The credits are in docs/measurements.md.
+# The credits are in docs/reference/measurements.md.
 CELLS = {
     "pan": (17, 29.0, "nmc", [
         2499, 3256, 3331, 3403, 3461, 3509, 3545, 3574, 3602, 3631, 3666,

@@ -16,7 +16,7 @@ from .figures import Figure
 
 FOLDER = Path(os.environ.get("SOCO_FIELD", cells.FOLDER.with_name("field")))
 NO_LOGS = "no logs of real packs; SOCO_FIELD names their folder"
-# The credits are in docs/measurements.md.
+# The credits are in docs/reference/measurements.md.
 PACKS = {
     "inmotion-v9": Pack(cells=20, capacity_ah=10),
     "inmotion-p6": Pack(cells=20, capacity_ah=20),

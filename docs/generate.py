@@ -68,7 +68,7 @@ def generated_files(folder: Path = DOCS) -> dict[Path, str]:
         folder / f"diagrams/{name}.svg": drawing.as_svg() + "\n"
         for name, drawing in _drawings().items()
     }
-    for page in sorted(folder.glob("*.md")):
+    for page in sorted(folder.glob("*/*.md")):
         text, count = _BLOCK.subn(_filled, page.read_text("utf-8"))
         if count:
             files[page] = text
@@ -128,7 +128,7 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def _pictures(*names: str) -> Iterator[str]:
     drawings = {name: _drawings()[name] for name in names}
-    yield "\n".join(f"![{each.title}](diagrams/{name}.svg)" for name, each in drawings.items())
+    yield "\n".join(f"![{each.title}](../diagrams/{name}.svg)" for name, each in drawings.items())
     if captions := dict.fromkeys(each.caption for each in drawings.values() if each.caption):
         yield _wrapped(" ".join(captions))
 

@@ -20,7 +20,7 @@ from soco_tools.capture.protocols import open_protocol
 from soco_tools.capture.reader import Recording
 
 ROOT = Path(__file__).resolve().parents[1]
-# Other projects' recordings, which are not ours to ship. docs/testing.md has their format.
+# Other projects' recordings, which are not ours to ship. testing.md has their format.
 VECTORS = sorted(
     Path(os.environ.get("SOCO_VECTORS", ROOT.parent / "shared/vectors")).glob("*.jsonl")
 )

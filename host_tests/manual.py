@@ -5,7 +5,7 @@ import textwrap
 
 from helpers import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks_of(page):
@@ -14,7 +14,7 @@ def blocks_of(page):
 
 
 BLOCKS = [block for page in PAGES for block in blocks_of(page)]
-LIBRARY_EXAMPLES = [code for _, code in blocks_of(ROOT / "docs/library.md")]
+LIBRARY_EXAMPLES = [code for _, code in blocks_of(ROOT / "docs/reference/library.md")]
 
 
 def blocks(wanted):

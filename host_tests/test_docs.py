@@ -138,7 +138,7 @@ def test_configuration_boots(text, tmp_path):
 
 
 def test_every_key_is_documented_with_its_true_default():
-    text = (ROOT / "docs/configuration.md").read_text()
+    text = (ROOT / "docs/reference/configuration.md").read_text()
     for name, field in Config.model_fields.items():
         assert f"[{name}]" in text
         for key in getattr(field.annotation, "model_fields", ()):

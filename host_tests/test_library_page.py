@@ -1,4 +1,4 @@
-"""The examples of docs/library.md, run as a reader would."""
+"""The examples of docs/reference/library.md, run as a reader would."""
 
 import subprocess
 import sys

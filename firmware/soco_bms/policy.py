@@ -1,4 +1,4 @@
-"""From a reading to the bike's fields. docs/policy.md states the rules for owners."""
+"""From a reading to the bike's fields. docs/reference/policy.md states the rules for owners."""
 
 from . import clock, fields
 from .codes import FAULTS

@@ -1,1 +1,1 @@
-"""A fuel gauge from the pack's voltage and the controller's current. docs/gauge.md explains it."""
+"""A fuel gauge from the pack's voltage and the controller's current. gauge.md explains it."""

@@ -1,4 +1,4 @@
-"""The share of a full ride that is still to come. docs/gauge.md has the method.
+"""The share of a full ride that is still to come. docs/reference/gauge.md has the method.
 
 No I/O. Each sample is counted at once, and the voltage is weighed in blocks of ten seconds.
 """

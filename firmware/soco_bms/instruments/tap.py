@@ -1,4 +1,4 @@
-"""Shows the bike's bus to a computer, through the REPL. docs/architecture.md has the format.
+"""Shows the bike's bus to a computer, through the REPL. architecture.md has the format.
 
 No tick runs while `print` waits for room, and with the cable pulled it can wait for ever. Nothing
 on the board tells whether there is room. So the computer gives a receipt for each line that it

@@ -1,4 +1,4 @@
-"""Bluetooth LE, as one more transport under the pack readers. docs/bluetooth.md explains it.
+"""Bluetooth LE, as one more transport under the pack readers. bluetooth.md explains it.
 
 Steps that wait are generators, which yield the milliseconds until their next turn.
 """

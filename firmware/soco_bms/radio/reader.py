@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ..shapes.config import LinkConfig
     from .adapter import Radio
 
-# docs/bluetooth.md lists the waits. No chain of them may reach 10 s.
+# docs/reference/bluetooth.md lists the waits. No chain of them may reach 10 s.
 # After a failure; and after several, for a BMS that hangs up when asked, since a JK beeps then.
 _PAUSE_MS, _LONG_PAUSE_MS, _FAILURES_TO_LONG_PAUSE = 300, 2000, 3
 _SILENT_MS = 5500

@@ -1,4 +1,4 @@
-"""Whose values the bike gets, and for how long. docs/policy.md states the rules for owners."""
+"""Whose values the bike gets, and for how long. policy.md states the rules for owners."""
 
 from .. import clock
 

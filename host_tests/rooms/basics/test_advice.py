@@ -121,7 +121,7 @@ def test_each_call_that_the_board_advises_has_a_command():
 @pytest.mark.parametrize("page", page_titles())
 def test_every_page_is_shown_whole(page):
     shown = soco("manual", page).stdout
-    source = next((ROOT / "docs").rglob(f"{page}.md")).read_text()
+    source = next((ROOT / "docs").glob(f"*/{page}.md")).read_text()
     prose = re.sub(r"\]\([^)]*\)|^ *```\w*|<!--.*-->", "", source, flags=re.M)
     letters = [sorted(re.sub(r"[^a-z]", "", text)) for text in (prose, shown)]
     assert not Counter(letters[0]) - Counter(letters[1])

@@ -20,9 +20,9 @@ def test_no_table_or_drawing_is_stale():
 @pytest.mark.parametrize(
     ("name", "right", "wrong"),
     [
-        ("wiring.md", "| 26, 27, 25 |", "| 27, 26, 25 |"),
-        ("gauge.md", "| 180 kΩ |", "| 150 kΩ |"),
-        ("steps.md", "through W1", ""),
+        ("reference/wiring.md", "| 26, 27, 25 |", "| 27, 26, 25 |"),
+        ("reference/gauge.md", "| 180 kΩ |", "| 150 kΩ |"),
+        ("guide/steps.md", "through W1", ""),
         ("diagrams/esp32-bus.svg", "680", "10 k"),
     ],
 )
@@ -36,8 +36,8 @@ def test_a_stale_one_would_be_noticed(name, right, wrong, tmp_path):
 def test_every_drawing_is_generated_and_shown():
     drawings = set(DOCS.glob("diagrams/*.svg")) - {DOCS / "diagrams/demo.svg"}
     assert drawings <= generated_files().keys()
-    pages = "".join(page.read_text("utf-8") for page in DOCS.glob("*.md"))
-    assert all(f"(diagrams/{path.name})" in pages for path in drawings)
+    pages = "".join(page.read_text("utf-8") for page in DOCS.glob("*/*.md"))
+    assert all(f"(../diagrams/{path.name})" in pages for path in drawings)
 
 
 def test_the_commands_of_the_steps_run(tmp_path):
@@ -61,7 +61,7 @@ def test_the_readmes_steps_reach_their_check(tmp_path):
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     set_up, wire, check = re.split(r"^\d\. ", readme, flags=re.M)[1:4]
     set_up, check = (re.search(r"soco-bms (.*)", step)[1].split() for step in (set_up, check))
-    assert "docs/wiring.md" in wire
+    assert "docs/reference/wiring.md" in wire
     # A TC; go on with no board; a Pico; the gauge; and then all that it suggests.
     answers = "1\n2\n1\n1\n" + "\n" * 4
     parts = soco(*set_up, "--port", tmp_path / "none", input=answers, cwd=tmp_path).stdout

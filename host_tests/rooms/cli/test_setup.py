@@ -146,7 +146,7 @@ def test_with_no_board_it_names_the_image_and_still_writes_the_file(number, name
     shown = desk.answer(f"1|{number}|1|2|{4 if number in (1, 3) else 5}||")
     assert f"micropython.org/download/{name}/ " in shown and how in shown
     assert f"{name}-DATE-VERSION.{'uf2' if 'PICO' in name else 'bin'}" in shown
-    assert name in (ROOT / "docs/install.md").read_text("utf-8")
+    assert name in (ROOT / "docs/reference/install.md").read_text("utf-8")
     assert written()["values"] and "soco-bms install --board" in shown and not desk.installed
 
 

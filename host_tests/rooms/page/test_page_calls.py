@@ -77,7 +77,7 @@ def test_a_swapped_bus_is_judged_though_it_has_no_frame(call):
 
 
 def test_a_bmss_log_is_decoded_and_not_judged(call):
-    # 52.8 V, no current and 100 %, laid out as in docs/pack-protocols.md.
+    # 52.8 V, no current and 100 %, laid out as in docs/reference/pack-protocols.md.
     body = bytes.fromhex("A5 01 90 08 02 10 00 00 75 30 03 E8")
     view = call("open_recording", (body + bytes([sum(body) & 255])) * 5, name="bms.bin")
     assert view["bus"] is None and "52.8" in view["lines"][0]

@@ -1,4 +1,4 @@
-"""Our own capture format. docs/captures.md defines it."""
+"""Our own capture format. docs/reference/captures.md defines it."""
 
 import errno
 import os

@@ -6,7 +6,7 @@ from .curves import charged_v
 from .resistors import BOTTOM_KOHM, top_resistor_kohm
 from .schema import Config, Gauge, Pack
 
-# The table in docs/gauge.md: top and bottom in kOhm, and the cells of NMC that they are for.
+# The table in gauge.md: top and bottom in kOhm, and the cells of NMC that they are for.
 _CELLS_OF_DIVIDER = {(300.0, 10.0): 17, (360.0, 10.0): 20}
 # An error of 1 % is 4 points of charge, and below this the ADC's own errors come to that.
 _LEAST_PIN_V = 1.2

@@ -15,7 +15,7 @@ from .question import NO_SECRET, YES_OR_NO, Choice, Question
 MAKES = {"jk": "JK", "jbd": "JBD", "daly": "Daly", "ant": "ANT"}
 _UNKNOWN = ("unknown", "don't know", "not sure", "no idea")
 _JK = ("JK", "Jikong")
-# As in docs/bridge.md.
+# As in docs/reference/bridge.md.
 _WIRED = (
     Choice("daly", "daly", "Daly"),
     Choice("daly-modbus", "daly-modbus", "Daly, a newer one that speaks Modbus"),

@@ -6,6 +6,7 @@ from pathlib import Path
 from ..._basics.errors import UserError, printable, suggest
 from ..._basics.resources import _DOCS_DIR
 
+_PARTS = ("guide", "reference", "contributing")
 _PICTURE = re.compile(r"!\[([^\]]*)\]\(([^)]+)\)")
 _LINK = re.compile(r"\[([^\]]*)\]\((?!https?:)([^)#]*)[^)]*\)")
 
@@ -41,4 +42,6 @@ def picture_paths(page: Path) -> list[Path]:
 
 
 def _paths() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(_DOCS_DIR.rglob("*.md"))}
+    """The files in docs/ itself only point to these."""
+    paths = (path for part in _PARTS for path in sorted((_DOCS_DIR / part).glob("*.md")))
+    return {path.stem: path for path in paths}
