@@ -78,7 +78,7 @@ def _link_notes(config: Config) -> Iterator[str]:
         verb = "is" if len(wired) == 1 else "are"
         yield f"[link] {', '.join(wired)} {verb} not used, since the link is Bluetooth"
     if link.password and "jbd" not in PROTOCOLS_BY_TYPE.get(config.source.type, ()):
-        yield "[link] password is not used, since only a JBD asks for one before it is read"
+        yield "[link] password is not used unless the BMS asks an ESP32 to pair, as it is no JBD"
 
 
 def _knob_by_default(config: Config) -> Iterator[str]:
