@@ -4,6 +4,7 @@ import { signal, useSignal } from "@preact/signals";
 import { Working } from "../parts/controls";
 import { Notice, Trouble } from "../parts/words";
 import { call } from "../python";
+import { ACTIONS } from "../state/actions";
 import { change, changing, isVerdictOld, overrides, sample } from "../state/readings";
 import { inTurn, Task } from "../task";
 import type { Slider, Switches } from "../views";
@@ -116,6 +117,9 @@ export function Calibration() {
       <Trouble problem={calibrating.problem.value} />
       <div class="buttons">
         <button type="submit">Calibrate</button>
+        <button type="button" onClick={ACTIONS.forget}>
+          Start the gauge afresh
+        </button>
       </div>
     </form>
   );
