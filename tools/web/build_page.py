@@ -4,6 +4,7 @@ import gzip
 import hashlib
 import html
 import json
+import shutil
 import subprocess
 from base64 import b64encode
 from pathlib import Path
@@ -30,7 +31,9 @@ def _bundle() -> list[str]:
     options += ["--external:node:*", "--external:ws", "--legal-comments=none"]
     options += [f"--define:LOCK_FILE={json.dumps(json.dumps(lock))}"]
     options += [f"--outdir={_WORK}", f"--metafile={_WORK / 'inputs.json'}"]
-    esbuild = WEB / "node_modules" / ".bin" / "esbuild"
+    # On Windows its name has an ending.
+    if not (esbuild := shutil.which("esbuild", path=WEB / "node_modules" / ".bin")):
+        raise SystemExit(f"run npm ci in {WEB} first")
     subprocess.run([esbuild, "src/main.tsx", "src/worker.ts", *options], cwd=WEB, check=True)
     return list(json.loads((_WORK / "inputs.json").read_text("utf-8"))["inputs"])
 
