@@ -137,7 +137,7 @@ def test_what_the_gauge_stored_opens_whole(path, tmp_path):
     stored, recalled = json.loads(path.read_text()), table.bms._app.gauge.memory.estimator.dump()
     # Each save weakens the correlations by half a percent.
     assert recalled["depths"].pop() == pytest.approx(stored["depths"].pop(), rel=0.01)
-    assert recalled == {part: stored[part] for part in ("depths", "load", "shown", "witness")}
+    assert recalled == {part: stored[part] for part in stored.keys() - {"format", "pack", "gain"}}
     table.board.volts[26] = 61 / 31
     table.ride()
     table.run(1500)
