@@ -5,7 +5,7 @@ PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --dist worksteal
 NODE_MODULES := tools/web/node_modules/.package-lock.json
 STUBS := 1.29.0.post1
 
-.PHONY: demo quick test test-chip test-web web bench lint lint-web docs
+.PHONY: demo quick test test-chip test-web web bench lint lint-web docs screenshots
 
 demo: .venv/.tools
 	@$(BIN)/soco-bms demo
@@ -33,7 +33,10 @@ bench: .venv/.test
 	$(BIN)/python -m bench
 
 docs: .venv/.tools
-	$(BIN)/python docs/generate.py
+	$(BIN)/python -m docs.generate
+
+screenshots: web .venv/.web
+	$(BIN)/python -m docs.screenshots
 
 lint: .venv/.lint .venv/stubs/rp2 .venv/stubs/esp32
 	$(BIN)/ruff check .

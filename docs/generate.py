@@ -11,8 +11,14 @@ from soco_tools._basics.resources import board_names
 from soco_tools._bike.circuit.build import build_circuit
 from soco_tools._bike.circuit.drawing import Drawing, draw
 from soco_tools._bike.circuit.model import Circuit, Part
-from soco_tools._bike.circuit.parts import ADAPTER, ohm_text
-from soco_tools._bike.circuit.pictures import drawings_by_step, pico_legs, plug_face
+from soco_tools._bike.circuit.parts import ADAPTER, REGULATOR, knob, ohm_text
+from soco_tools._bike.circuit.pictures import (
+    devkit_legs,
+    drawings_by_step,
+    pico_legs,
+    plug_face,
+    three_legs,
+)
 from soco_tools._bike.circuit.plan import listing_order
 from soco_tools._bike.circuit.upgrade import rewirings
 from soco_tools._bike.circuit.usb import usb_rule
@@ -22,6 +28,8 @@ from soco_tools._bike.config.curves import charged_v
 from soco_tools._bike.config.load import load_profile, parse_config
 from soco_tools._bike.config.resistors import BOTTOM_KOHM, top_resistor_kohm
 from soco_tools._bike.config.schema import Pack
+
+from .verdicts import verdict_entries
 
 DOCS = Path(__file__).parent
 _BLOCK = re.compile(r"(<!-- make docs: ([^>]+) -->\n).*?(<!-- end -->)", re.S)
@@ -96,12 +104,16 @@ def _example(name: str) -> Circuit:
 
 @cache
 def _drawings() -> dict[str, Drawing]:
+    esp32 = load_profile("esp32")
+    gpios = (esp32.bus.tx, esp32.bus.rx, esp32.bus.de, esp32.analog_pins[0])
     drawings = {
+        "esp32-legs": devkit_legs(["3V3", "5V", "GND", *map(str, gpios)]),
         "plug": plug_face(),
         "pico-legs": pico_legs(_example(_STEPS_EXAMPLE).legs.values()),
     }
-    for name, (example, topic) in _DRAWN.items():
-        drawing = draw(_example(example), topic)
+    others = {name: draw(_example(example), topic) for name, (example, topic) in _DRAWN.items()}
+    others |= {"knob-legs": three_legs(knob(1)), "regulator-legs": three_legs(REGULATOR)}
+    for name, drawing in others.items():
         assert drawing, name
         drawings[name] = drawing
     return drawings
@@ -133,7 +145,8 @@ def _pictures(*names: str) -> Iterator[str]:
         yield _wrapped(" ".join(captions))
 
 
-def _parts() -> Iterator[str]:
+def _parts(*wanted: str) -> Iterator[str]:
+    """With `wanted`, only those for the examples whose names begin with these words."""
     board = replace(_example("All").part("U1"), name="Raspberry Pi Pico, or another board")
     uses: dict[tuple[str, str], tuple[Part, str]] = {("U1", ""): (board, "All")}
     for use in _EXAMPLES:
@@ -143,6 +156,10 @@ def _parts() -> Iterator[str]:
     rows = sorted(
         uses.values(), key=lambda row: (list(_EXAMPLES).index(row[1]), listing_order(row[0]))
     )
+    if wanted:
+        parts = (part for part, use in rows if use.startswith(" ".join(wanted)))
+        yield _table(("Ref", "Part", "Rating"), ((p.ref, p.name, p.rating) for p in parts))
+        return
     yield _table(
         ("Ref", "Part", "Rating", "For"), ((p.ref, p.name, p.rating, use) for p, use in rows)
     )
@@ -245,6 +262,12 @@ def _rewirings(release: str) -> Iterator[str]:
     )
 
 
+def _verdicts() -> Iterator[str]:
+    for text in verdict_entries():
+        is_item = text.startswith("- ")
+        yield text if text.startswith("#") else _wrapped(text[2 * is_item :], "- " * is_item)
+
+
 _WRITERS: dict[str, Callable[..., Iterator[str]]] = {
     "pictures": _pictures,
     "parts": _parts,
@@ -254,6 +277,7 @@ _WRITERS: dict[str, Callable[..., Iterator[str]]] = {
     "cautions": _board_cautions,
     "dividers": _dividers,
     "rewirings": _rewirings,
+    "verdicts": _verdicts,
 }
 
 if __name__ == "__main__":

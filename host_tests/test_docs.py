@@ -173,9 +173,9 @@ def test_links(page):
         assert linked.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(), re.M)
-            assert anchor in [
-                re.sub("[':,`]", "", heading).lower().replace(" ", "-") for heading in headings
-            ]
+            # As GitHub makes them.
+            anchors = [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+            assert anchor in anchors, f"{target}#{anchor}"
 
 
 def test_version():

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 GAUGE_FILE, FORMAT = "soco_gauge.json", 1
 # Ignition-off comes with no warning, but nearly always after a stop. In percent of the label's
-# capacity: what is saved at a stop, and what is saved in any case. gauge.md has the wear.
+# capacity: what is saved at a stop, and what is saved in any case. measurements.md has the wear.
 _AT_A_STOP_PCT, _ANYWAY_PCT = 0.1, 1.0
 _STOPPED_S, _STOPPED_A = 1.5, 1.0
 _LEAST_PAUSE_S = 10.0

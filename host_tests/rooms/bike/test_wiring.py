@@ -8,7 +8,7 @@ import pytest
 from board_on_usb import BoardOnUsb
 from circuits import GAUGE, circuit
 from docs.generate import DOCS, generated_files, stale_files
-from helpers import ROOT, make_flash, resolved, soco
+from helpers import make_flash, resolved, soco
 from portable.support import Table
 from soco_tools._bike.circuit.model import Run
 
@@ -57,11 +57,9 @@ def test_the_commands_of_the_steps_run(tmp_path):
         assert "67 V" in soco(*doctor, "--port", board.port).stdout
 
 
-def test_the_readmes_steps_reach_their_check(tmp_path):
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    set_up, wire, check = re.split(r"^\d\. ", readme, flags=re.M)[1:4]
-    set_up, check = (re.search(r"soco-bms (.*)", step)[1].split() for step in (set_up, check))
-    assert "docs/reference/wiring.md" in wire
+def test_the_guides_commands_reach_their_check(tmp_path):
+    pages = ((DOCS / f"guide/{name}.md").read_text("utf-8") for name in ("set-it-up", "check-it"))
+    set_up, check = (re.search(r"^soco-bms (.*)", page, re.M)[1].split() for page in pages)
     # A TC; go on with no board; a Pico; the gauge; and then all that it suggests.
     answers = "1\n2\n1\n1\n" + "\n" * 4
     parts = soco(*set_up, "--port", tmp_path / "none", input=answers, cwd=tmp_path).stdout

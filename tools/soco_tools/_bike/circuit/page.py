@@ -11,7 +11,7 @@ from ..._basics.advice import command
 from ..._basics.errors import printable
 from .drawing import Drawing
 from .model import Circuit, Step
-from .pictures import drawings_by_step, pico_legs
+from .pictures import drawings_by_step, pico_legs, three_legs
 from .wording import Line, lines_of, listed_parts, numbered
 
 GENERATOR_TAG = '<meta name="generator" content="Soco BMS wiring page">'
@@ -58,6 +58,8 @@ def _parts(circuit: Circuit) -> Iterator[str]:
     yield "</tbody></table>"
     if circuit.legs:
         yield _figure(pico_legs(circuit.legs.values()))
+    drawings = {each.title: each for each in filter(None, map(three_legs, circuit.parts))}
+    yield from map(_figure, drawings.values())
     yield "</section>"
 
 

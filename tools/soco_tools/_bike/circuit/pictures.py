@@ -1,15 +1,26 @@
-"""Which picture goes with which step, and the two that show real things: a Pico and the plug."""
+"""Which picture goes with which step, and those that show real things, such as a Pico."""
 
 from collections.abc import Collection
+from typing import NamedTuple
 
 from . import svg
 from .drawing import Drawing, draw
-from .model import Circuit, Join, JoinAll
+from .model import Circuit, Join, JoinAll, Part
 from .names import PLUG_PIN_GROUND, PLUG_PIN_INTERLOCK
-from .parts import PLUG_JOBS
+from .parts import PLUG_JOBS, REGULATOR
 from .plan import PICO_LEGS
 
 _LEG_PITCH_PX = 19
+# From Espressif's "ESP32-DevKitC V4 Getting Started Guide", with the aerial at the top.
+_DEVKIT_LEFT = "3V3 EN VP VN 34 35 32 33 25 26 27 14 12 GND 13 D2 D3 CMD 5V"
+_DEVKIT_RIGHT = "GND 23 22 TX RX 21 GND 19 18 5 17 16 4 0 2 15 D1 D0 CLK"
+_DEVKIT_LEGS = _DEVKIT_LEFT.split() + _DEVKIT_RIGHT.split()[::-1]
+
+
+class _Leg(NamedTuple):
+    name: str
+    number: str
+    is_used: bool
 
 
 def drawings_by_step(circuit: Circuit) -> dict[int, Drawing]:
@@ -26,30 +37,69 @@ def drawings_by_step(circuit: Circuit) -> dict[int, Drawing]:
 
 
 def pico_legs(used: Collection[int]) -> Drawing:
-    left, right, top, per_side = 100, 230, 26, len(PICO_LEGS) // 2
+    legs = [_Leg(name, str(leg), leg in used) for leg, name in enumerate(PICO_LEGS, 1)]
+    caption = "Seen from the side with the chip. The filled legs are the ones that you use."
+    return _board("The Pico's legs", caption, legs, has_usb_on_top=True)
+
+
+def devkit_legs(used: Collection[str]) -> Drawing:
+    """By what is printed beside each leg."""
+    caption = (
+        "Espressif's ESP32-DevKitC V4 with 38 legs, seen from the side with the chip. A number is "
+        "a GPIO. The filled legs are those of the transceiver, the supply and the gauge."
+    )
+    legs = [_Leg(name, "", name in used) for name in _DEVKIT_LEGS]
+    return _board("An ESP32 board's legs", caption, legs, has_usb_on_top=False)
+
+
+def _board(title: str, caption: str, legs: list[_Leg], has_usb_on_top: bool) -> Drawing:
+    """`legs` go down the left side, and up the right."""
+    left, right, top, per_side = 100, 230, 26, len(legs) // 2
     height = _LEG_PITCH_PX * per_side + 16
-    middle = (left + right) / 2
+    middle, usb_y = (left + right) / 2, top + 3 if has_usb_on_top else top + height - 9
     shapes = [
         svg.box((left, top), (right - left, height), "#2f7a43", "#e9f5ec", rx=6),
-        svg.box((middle - 22, top - 14), (44, 34), svg.GIVEN, svg.GIVEN_FILL, rx=3),
-        svg.text((middle, top + 3), "USB", fill=svg.GIVEN),
+        svg.box((middle - 22, usb_y - 17), (44, 34), svg.GIVEN, svg.GIVEN_FILL, rx=3),
+        svg.text((middle, usb_y), "USB", fill=svg.GIVEN),
     ]
-    for leg, name in enumerate(PICO_LEGS, 1):
-        is_left = leg <= per_side
-        y = top + 18 + _LEG_PITCH_PX * (leg - 1 if is_left else len(PICO_LEGS) - leg)
+    for place, leg in enumerate(legs):
+        is_left = place < per_side
+        y = top + 18 + _LEG_PITCH_PX * (place if is_left else len(legs) - place - 1)
         x, inward, outer, inner = (
             (left, 1, "end", "start") if is_left else (right, -1, "start", "end")
         )
         ink, fill, weight = (
-            (svg.PART, svg.PART, "bold") if leg in used else (svg.GIVEN, "white", None)
+            (svg.PART, svg.PART, "bold") if leg.is_used else (svg.GIVEN, "white", None)
         )
         shapes += [
             svg.tag("circle", cx=x, cy=y, r=6, stroke=ink, fill=fill),
-            svg.text((x - 12 * inward, y), name, outer, ink, font_weight=weight),
-            svg.text((x + 12 * inward, y), str(leg), inner, ink, font_weight=weight),
+            svg.text((x - 12 * inward, y), leg.name, outer, ink, font_weight=weight),
         ]
-    caption = "Seen from the side with the chip. The filled legs are the ones that you use."
-    return Drawing("The Pico's legs", caption, (330, top + height + 12), shapes)
+        if leg.number:
+            shapes += [svg.text((x + 12 * inward, y), leg.number, inner, ink, font_weight=weight)]
+    return Drawing(title, caption, (330, top + height + 12), shapes)
+
+
+def three_legs(part: Part) -> Drawing | None:
+    """None for any other part."""
+    if part.ref.startswith("RV"):
+        title, body = "The potentiometer's legs", "shaft"
+        caption = "If the knob works backwards, swap the wires on its two ends."
+        names = [part.pins[job] for job in ("low", "wiper", "high")]
+    elif part.ref == REGULATOR.ref:
+        title, body = "The regulator module's legs", "AMS1117"
+        caption = "Modules differ in their order, so go by the words that are printed on yours."
+        names = [part.pins[job] for job in ("in", "out", "gnd")]
+    else:
+        return None
+    shapes = [
+        svg.box((45, 12), (210, 84), svg.PART, svg.PART_FILL, rx=10),
+        svg.box((112, 32), (76, 44), svg.GIVEN, "white", rx=22 * (body == "shaft")),
+        svg.text((150, 54), body, fill=svg.GIVEN),
+    ]
+    for x, name in zip((65, 150, 235), names, strict=True):
+        shapes += [svg.line((x, 96), (x, 130), stroke_width=4), svg.text((x, 144), name)]
+    return Drawing(title, caption, (300, 162), shapes)
 
 
 def plug_face() -> Drawing:

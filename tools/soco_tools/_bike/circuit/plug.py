@@ -21,7 +21,8 @@ from .model import (
 from .names import PLUG_PIN_A, PLUG_PIN_B, PLUG_PIN_GROUND, PLUG_PIN_INTERLOCK
 from .plan import Plan
 
-_NO_FIT = "Stop: we only know the TC Max's plug, and yours differs."
+_OTHER_PLUG = 'The manual\'s page "Wire it" has a test for another plug.'
+_NO_FIT = f"Stop: we only know the TC Max's plug, and yours differs. {_OTHER_PLUG}"
 
 
 def make_y_lead(plan: Plan) -> Step:
@@ -99,8 +100,7 @@ def identify_plug() -> Step:
         Say(
             "Under the seat, a 4-pin connector joins the harness to the charge port. Leave it "
             "plugged together, and probe it from behind, with the brakes released. If your bike "
-            "has none, stop: we only know the TC Max's. One TC owner took the bus from the stock "
-            "battery's connector, beside the pack's voltage, which these steps do not cover."
+            f"has none, stop: we only know the TC Max's. {_OTHER_PLUG}"
         ),
         *BIKE_ON,
         Measure(
