@@ -60,6 +60,23 @@ def test_an_unplugged_board_shows_no_old_values_and_is_taken_up_again(open_page,
     owner.sees("knob on pin 26")
 
 
+def test_a_board_that_was_switched_off_is_started_by_its_verdicts_button(open_page, pico):
+    (pico.flash / "soco_off").touch()
+    owner = open_page(pico)
+    owner.connect()
+    owner.go_to("answer")
+    owner.choose("source", "knobs")
+    owner.go_to("install")
+    owner.press("Install")
+    owner.sees("did not start")
+    owner.go_to("see")
+    owner.page.locator("[data-code=switched_off] button").click()
+    owner.page.locator("dialog .primary").click()
+    owner.sees("The board has restarted")
+    owner.press("Close")
+    owner.sees("knob on pin 26")
+
+
 def test_a_board_that_the_browser_forgets_at_its_reset_is_picked_again(open_page, pico):
     owner = open_page(pico)
     owner.connect()

@@ -57,6 +57,7 @@ def test_a_bare_board_comes_to_answer_the_bike_and_outlasts_a_pulled_cable(open_
     owner.choose("source", "fixed")
     owner.sees("Source: fixed")
     owner.go_to("install")
+    owner.sees("Your answers have changed since the install")
     owner.press("Install again")
     owner.sees("part 3")
     board.unplug()

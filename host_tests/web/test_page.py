@@ -132,6 +132,9 @@ def test_a_dropped_recording_is_decoded_plotted_and_judged(open_page):
     owner.sees("The battery reports 66 V and 77 %")
     assert owner.accessibility_faults() == []
     assert owner.saved("Save all as a table (CSV)").decode().count("battery_status") == 20
+    drop(owner, "faults.txt", (ROOT / "host_tests/captures/simulated-faults.txt").read_bytes())
+    owner.press("Show the board's status")
+    owner.sees("Connect your board")
     drop(owner, "letter.txt", (ROOT / "LICENSE").read_bytes())
     owner.sees("letter.txt is not a recording of the bike's bus")
     owner.give("Open a recording", "film.mp4", bytes(9_000_000))

@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from .._basics.advice import for_shell
 from .._basics.errors import UserError, printable
 from .._board.errors import BusAdapterError, CopyFailedError, NoPromptError
 from .._doctor.texts.text import AND_INSTALL, ON_THE_PAGE
@@ -43,6 +44,7 @@ _REWORDINGS = {
     " If this is the board's own USB port, add --via-board.": "",
     ". To judge the bus itself, use doctor --port": "",
     ". Run:": ".",
+    "this command starts it": "a restart starts it",
     ", with:": ".",
     "Enter keeps it, and none removes it": 'leave it empty to keep it; "none" removes it',
     "or Enter for none": "if it has one",
@@ -100,7 +102,7 @@ def passage(text: str) -> View:
 def problem_view(error: UserError) -> View:
     if isinstance(error, CopyFailedError):
         return passage(_BROKEN_OFF + error.cause)
-    return passage(_OWN_WORDS.get(type(error), str(error)))
+    return passage(_OWN_WORDS.get(type(error)) or for_shell(str(error)))
 
 
 def diagnosis_view(diagnosis: Diagnosis) -> View:

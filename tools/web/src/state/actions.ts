@@ -6,6 +6,7 @@ import { call } from "../python";
 import { inTurn, Task } from "../task";
 import type { ActionName, Recording } from "../views";
 import { startFromFile } from "./answers";
+import { found } from "./board";
 import { goTo } from "./place";
 import { examine, examining, overrides, watchProblem } from "./readings";
 
@@ -26,6 +27,8 @@ export function runErrand({ work }: Errand): void {
 }
 
 function begin(next: Errand): void {
+  // A recording's verdict has buttons too.
+  if (!found.value) return goTo("connect");
   if (errandTask.isRunning.value) return;
   errandTask.clear();
   errand.value = next;
@@ -59,7 +62,7 @@ export const ACTIONS: Record<ActionName, () => void> = {
   install: () => goTo("install"),
   check() {
     goTo("see");
-    void examine();
+    if (found.value) void examine();
   },
   calibrate: () => document.getElementById("volts")?.focus(),
   status: () =>

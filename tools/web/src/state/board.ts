@@ -5,7 +5,16 @@ import { flash } from "../flasher";
 import { call, link, Problem, progress } from "../python";
 import { inTurn, Task } from "../task";
 import type { Found, Greeting, Identity, Image, Installed } from "../views";
-import { checkAnswers, given, origin, scanning, startFromBoard, THE_BOARD } from "./answers";
+import {
+  checkAnswers,
+  form,
+  given,
+  settledForm,
+  origin,
+  scanning,
+  startFromBoard,
+  THE_BOARD,
+} from "./answers";
 import { forgetReadings } from "./readings";
 
 // A new MicroPython formats its filesystem at its first start.
@@ -22,7 +31,12 @@ export const connecting = new Task<Identity>();
 export const flashing = new Task<null>();
 export const installing = new Task<Installed>();
 export const found = computed<Found | null>(() => connecting.result.value?.found ?? null);
-export const isInstalled = computed(() => installing.result.value?.problem === null);
+const installedText = signal<string | null>(null);
+/** With the answers as they are now. */
+export const isInstalled = computed(
+  () =>
+    installing.result.value?.problem === null && form.value?.draft?.text === installedText.value,
+);
 /** As it was first seen, since flashing and installing replace it. */
 export const boardsOwnText = signal<string | null>(null);
 
@@ -102,7 +116,11 @@ export async function flashMicroPython(image: Image, data: Uint8Array): Promise<
 
 export function install(): Promise<void> {
   forgetReadings();
-  return installing.run(() => inTurn(() => call("install", { given: given.value })));
+  return installing.run(async () => {
+    const [settled, answers] = [await settledForm(), given.value];
+    installedText.value = settled?.draft?.text ?? null;
+    return inTurn(() => call("install", { given: answers }));
+  });
 }
 
 addEventListener("beforeunload", (event) => {

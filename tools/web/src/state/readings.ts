@@ -54,7 +54,8 @@ export function watch(): () => void {
       await inTurn(() => call("pause", {}));
     } catch (error) {
       // Old values must not pass for present ones.
-      [sample.value, watchProblem.value, isVerdictOld.value] = [null, passageOf(error), true];
+      if (sample.value) isVerdictOld.value = true;
+      [sample.value, watchProblem.value] = [null, passageOf(error)];
     }
   })();
   return () => (isOn = false);

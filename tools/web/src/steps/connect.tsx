@@ -11,7 +11,7 @@ import {
   flashing,
   found,
   greeting,
-  isInstalled,
+  installing,
   isSimulated,
   simulate,
 } from "../state/board";
@@ -31,7 +31,7 @@ export function NoPorts() {
 }
 
 function Connected({ board }: { board: Found }) {
-  const isSetUp = board.config_text !== null || isInstalled.value;
+  const isSetUp = board.config_text !== null || installing.result.value?.problem === null;
   return (
     <>
       <Notice tone="good">

@@ -33,7 +33,12 @@ function Outcome({ installed }: { installed: Installed }) {
   return (
     <>
       <Trouble problem={installed.problem} />
-      {!installed.problem && (
+      {!installed.problem && !isInstalled.value && (
+        <Notice tone="warning">
+          <p>Your answers have changed since the install, so install again.</p>
+        </Notice>
+      )}
+      {isInstalled.value && (
         <Notice tone="good">
           <h2>
             Soco BMS {installed.version} is running on the {isSimulated.value && "simulated "}board
