@@ -109,7 +109,7 @@ def test_no_error_repeats_a_password(lines):
     [
         (typed("jbd") + LINK, f"Source: jbd BMS, over Bluetooth at {ADDRESS}"),
         (LINK + "address = 2\ntx = 4\n", "address, tx are not used"),
-        (typed("jk") + LINK, "only a JBD"),
+        (typed("jk") + LINK, "unless the BMS asks"),
         (typed("jbd") + "[link]\n", "no bluetooth address"),
         (typed("gauge") + LINK, "[link] is not used"),
     ],

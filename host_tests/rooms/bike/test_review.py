@@ -176,8 +176,3 @@ def test_a_classic_esp32_has_room_for_the_gauge_behind_a_bms_only_on_a_wire():
     text += "link.bluetooth = 'C8:47:8C:00:00:01'\n" + PACK
     assert "only with the BMS on a wire" in said(text, "esp32")[1]
     assert "pico-w" in said(text, "esp32")[1] and len(said(text, "pico-w")) == 1
-
-
-def test_a_password_for_another_make_than_jbd_is_not_called_useless():
-    text = "source.type = 'jk'\nlink = {bluetooth = 'C8:47:8C:00:00:01', password = '123456'}"
-    assert any("unless the BMS asks" in note for note in review("esp32", parse_config(text)))
