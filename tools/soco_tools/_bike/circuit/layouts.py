@@ -57,8 +57,8 @@ LAYOUTS = {
             "bike.pack F2.? R5.? R6.? R7.a TP1.pin C1.a W1.? D2.a U1.sense",
             "R7.b C1.b U1.gnd*",
         ),
-        "The thick red wires are live, so F2, R5 and R6 sit at the pack's end. The joint at the "
-        "pack and W1 each wait for their step.",
+        "The thick red wires are live, so F2, R5 and R6 sit at the pack's end. Do not join the "
+        "pack, or fit the wire W1, until a step says so.",
         ("F2.a", "F2.b", "R5.b"),
     ),
     "ntc": Layout(
@@ -78,8 +78,8 @@ LAYOUTS = {
         "The supply",
         "bike | F1 | U3 | D1 | U1",
         ("bike.12v F1.? U?.in+ U3.out+ D1.? U1.5v", "bike.gnd U?.in- U3.out- U1.gnd*"),
-        "The lower wire from the bike is the one ground point. The bike's two wires, and the "
-        "board's plus, each wait for their step.",
+        "The lower wire from the bike is the one ground point. Do not join the bike's two wires, "
+        "or the supply's plus to the board, until a step says so.",
     ),
     "y_lead": Layout(
         "The Y lead",

@@ -65,12 +65,15 @@ def make_y_lead(plan: Plan) -> Step:
 def try_interlock(is_lead_fitted: bool) -> Step:
     if is_lead_fitted:
         title = "Try the interlock again"
-        otherwise = "Unless it failed before you began, the Y lead has broken it. Mend that first."
+        otherwise = (
+            "If this test passed before you fitted the Y lead, the lead has broken the interlock. "
+            "Mend the lead before you ride."
+        )
     else:
         title = "Try the charger's interlock"
         otherwise = (
-            "Your charger does not work the interlock, as another make may not. Go on, but "
-            "nothing will stop the bike from driving off with that charger in."
+            "Your charger does not work the interlock, which can happen with another make. Go on, "
+            "but nothing will stop the bike from driving off with that charger in."
         )
     return step(
         title,
@@ -81,7 +84,11 @@ def try_interlock(is_lead_fitted: bool) -> Step:
             "With the charger out, give a touch of throttle.",
             "The wheel turns",
             "Something else holds the bike, so the next test shows nothing. "
-            + ("Find out what, before you ride." if is_lead_fitted else "Go on: it comes again."),
+            + (
+                "Find out what, before you ride."
+                if is_lead_fitted
+                else "Go on: a later step repeats it."
+            ),
         ),
         Observe(
             "Stop the wheel, plug the charger into the bike's port, and try the throttle again.",

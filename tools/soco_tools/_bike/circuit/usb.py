@@ -13,7 +13,7 @@ _WITHOUT_F1 = (
 )
 _ON_BATTERY = "Run the laptop on its battery, since its charger is a second ground."
 # The Pico's data sheet, "Powering Pico".
-_PICO_DIODE = "has a diode between USB and VSYS, and D1 guards the other way"
+_PICO_DIODE = "has a diode between USB and VSYS, while D1 keeps USB's power out of the converter"
 
 
 class UsbRule(NamedTuple):
@@ -34,7 +34,9 @@ def usb_rule(board: str | None, genuine_pico: bool | None = None) -> UsbRule:
         )
     kit = profile.kit if profile else Profile.model_fields["kit"].default
     not_d1 = (
-        " D1 does not help, as it only guards U3." if profile and kit.supply == "diode" else ""
+        " D1 does not help, as it only protects the converter U3."
+        if profile and kit.supply == "diode"
+        else ""
     )
     return UsbRule(
         False,
