@@ -22,6 +22,16 @@ def until(owner, condition):
     raise TimeoutError
 
 
+def until_told(owner, **values):
+    """By the bike's own record of its last two polls, of which one may still be open."""
+
+    def is_told():
+        replies = (poll.status._asdict() for poll in owner.device.polls[-2:] if poll.status)
+        return any(values.items() <= reply.items() for reply in replies)
+
+    until(owner, is_told)
+
+
 def test_a_bare_board_comes_to_answer_the_bike_and_outlasts_a_pulled_cable(open_page, board):
     owner = open_page(board)
     owner.connect()
@@ -44,13 +54,13 @@ def test_a_bare_board_comes_to_answer_the_bike_and_outlasts_a_pulled_cable(open_
 
     owner.page.locator("#set-soc").fill("33")
     owner.sees("Set by hand, and not true: Charge 33 %")
-    until(owner, lambda: board.polls[-2].status.soc_pct == 33)
+    until_told(owner, soc_pct=33)
     owner.page.get_by_label("End the set charge").click()
     owner.expects("[data-name=soc] .origin", "to_have_text", "the built-in gauge")
     owner.page.locator("#volts").fill("70,0")
     owner.page.keyboard.press("Enter")
     owner.sees("and saved")
-    until(owner, lambda: board.polls[-2].status.voltage_v == 70)
+    until_told(owner, voltage_v=70)
     assert [poll for poll in board.polls[first:-1] if not poll.status] == []
 
     owner.go_to("answer")
@@ -66,4 +76,4 @@ def test_a_bare_board_comes_to_answer_the_bike_and_outlasts_a_pulled_cable(open_
     board.plug_in()
     owner.go_to("see")
     owner.expects("[data-name=voltage] .origin", "to_have_text", "the built-in gauge")
-    until(owner, lambda: board.polls[-2].status and board.polls[-2].status.voltage_v == 70)
+    until_told(owner, voltage_v=70)
