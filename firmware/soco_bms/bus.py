@@ -110,9 +110,14 @@ class Bus:
 
     def _wait_for(self, count: int) -> "int | None":
         """Returns the microsecond at which they were all there, if they came."""
-        waiting, sleep_us, ticks_us = self._uart.any, clock.sleep_us, clock.ticks_us
         # The next byte may be all but there, and the others cannot come any sooner.
-        sleep_until(clock.ticks_add(ticks_us(), (count - waiting() - 1) * (BYTE_US - _MARGIN_US)))
+        least_us = (count - self._uart.any() - 1) * (BYTE_US - _MARGIN_US)
+        sleep_until(clock.ticks_add(clock.ticks_us(), least_us))
+        return self._watch_for(count)
+
+    def _watch_for(self, count: int) -> "int | None":
+        """Apart from `_wait_for` to keep both small: after a long turn they meet the last byte."""
+        waiting, sleep_us, ticks_us = self._uart.any, clock.sleep_us, clock.ticks_us
         for _ in range(3 * BYTE_US // _LOOK_US):
             if waiting() >= count:
                 return ticks_us()
