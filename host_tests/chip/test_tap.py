@@ -92,7 +92,8 @@ def test_a_laptop_that_sleeps_past_the_taps_minute_costs_no_poll(each_image):
     ride, cable = tapped(each_image)
     # All lines so far are read, and it sleeps before the next: the most that can be left waiting.
     ride.pico.type(b"+?")
-    ride.pico.run(20)
+    # Longer than a reply. A USB stack that is suspended before it took a packet takes no more.
+    ride.pico.run(50)
     cable.suspend()
     ride.pico.run(62_000)
     assert_on_time(ride)
