@@ -15,7 +15,7 @@ import {
   startFromBoard,
   THE_BOARD,
 } from "./answers";
-import { forgetReadings } from "./readings";
+import { endTrials, forgetOverrides, forgetReadings, trials } from "./readings";
 
 // A new MicroPython formats its filesystem at its first start.
 const FIRST_START_MS = 4000;
@@ -39,9 +39,12 @@ export const isInstalled = computed(
 );
 /** As it was first seen, since flashing and installing replace it. */
 export const boardsOwnText = signal<string | null>(null);
+/** About the board that was disconnected last. */
+export const partingWarning = signal<string | null>(null);
 
 async function identify(): Promise<Identity> {
   forgetReadings();
+  forgetOverrides();
   installing.clear();
   scanning.clear();
   const identity = await inTurn(async () => {
@@ -53,6 +56,7 @@ async function identify(): Promise<Identity> {
       if (!result?.found) await link.close();
     }
   });
+  if (identity.found) partingWarning.value = null;
   if (identity.found?.config_text) {
     boardsOwnText.value = identity.found.config_text;
     // What the owner has typed or loaded is not thrown away.
@@ -87,15 +91,17 @@ export function simulate(): Promise<void> {
   });
 }
 
-/** Lets another program have the port. */
+/** Lets another program have the port. A board on the bike's 12 V runs on, with no sign to warn. */
 export async function disconnect(): Promise<void> {
   connecting.clear();
   hasPort.value = false;
   await inTurn(async () => {
+    partingWarning.value = await endTrials();
     await call("forget_board", {});
     await link.close();
   });
   forgetReadings();
+  forgetOverrides();
   await checkAnswers();
 }
 
@@ -119,10 +125,14 @@ export function install(): Promise<void> {
   return installing.run(async () => {
     const [settled, answers] = [await settledForm(), given.value];
     installedText.value = settled?.draft?.text ?? null;
-    return inTurn(() => call("install", { given: answers }));
+    const installed = await inTurn(() => call("install", { given: answers }));
+    // Only an install that is completed has surely restarted the board.
+    if (!installed.problem) forgetOverrides();
+    return installed;
   });
 }
 
 addEventListener("beforeunload", (event) => {
-  if (flashing.isRunning.value || installing.isRunning.value) event.preventDefault();
+  const isTrying = trials.value.length > 0 && !isSimulated.value;
+  if (isTrying || flashing.isRunning.value || installing.isRunning.value) event.preventDefault();
 });

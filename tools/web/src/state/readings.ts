@@ -1,6 +1,6 @@
 /** What the running board says: the verdict, the live values, and what is set by hand. */
 
-import { signal } from "@preact/signals";
+import { computed, signal } from "@preact/signals";
 import { call } from "../python";
 import { inTurn, passageOf, Task } from "../task";
 import type { Change, Diagnosis, Override, Passage, Sample } from "../views";
@@ -22,11 +22,20 @@ export const sample = signal<Sample | null>(null);
 export const history = signal<Moment[]>([]);
 export const overrides = signal<Override[]>([]);
 export const watchProblem = signal<Passage | null>(null);
+const slidNames = signal<string[]>([]);
+/** Those that this page's sliders have set. One that was set elsewhere may be meant to stay. */
+export const trials = computed(() =>
+  overrides.value.filter(({ name }) => slidNames.value.includes(name)),
+);
 
 export function forgetReadings(): void {
   examining.clear();
   changing.clear();
-  [sample.value, watchProblem.value, history.value, overrides.value] = [null, null, [], []];
+  [sample.value, watchProblem.value, history.value] = [null, null, []];
+}
+
+export function forgetOverrides(): void {
+  [overrides.value, slidNames.value] = [[], []];
 }
 
 export function examine(): Promise<void> {
@@ -69,5 +78,24 @@ export async function change(work: () => Promise<Change>): Promise<void> {
     overrides.value = changing.result.value.overrides;
   } catch (error) {
     changing.problem.value = passageOf(error);
+  }
+}
+
+export function tryValue(name: string, value: number): Promise<void> {
+  slidNames.value = [...new Set([...slidNames.value, name])];
+  return change(() => call("set_value", { name, value }));
+}
+
+/** Returns a warning if the board could not be reached. */
+export async function endTrials(): Promise<string | null> {
+  const active = trials.value;
+  try {
+    if (active.length) await call("release", { names: active.map(({ name }) => name) });
+    return null;
+  } catch {
+    return (
+      `The board may still tell the bike ${active.map(({ text }) => text).join(", ")}, which ` +
+      "you set by hand. To end that, switch the ignition off and unplug USB before you ride."
+    );
   }
 }

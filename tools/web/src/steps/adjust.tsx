@@ -5,7 +5,7 @@ import { Working } from "../parts/controls";
 import { Notice, Trouble } from "../parts/words";
 import { call } from "../python";
 import { ACTIONS } from "../state/actions";
-import { change, changing, isVerdictOld, overrides, sample } from "../state/readings";
+import { change, changing, isVerdictOld, overrides, sample, tryValue } from "../state/readings";
 import { inTurn, Task } from "../task";
 import type { Slider, Switches } from "../views";
 
@@ -32,7 +32,7 @@ function ValueSlider({ slider }: { slider: Slider }) {
     held.value = next;
     clearTimeout(timer.value);
     timer.value = setTimeout(() => {
-      void change(() => call("set_value", { name, value: next })).then(() => {
+      void tryValue(name, next).then(() => {
         if (held.value === next) held.value = null;
       });
     }, SETTLE_MS);
@@ -66,8 +66,8 @@ export function Sliders({ sliders }: { sliders: Slider[] }) {
     <section class="card">
       <h2>Try a value on the dashboard</h2>
       <p class="soft">
-        A value that you set here takes the place of the true one, until you end it or the board
-        loses its power.
+        A value that you set here takes the place of the true one, until you end it, press
+        Disconnect, or the board loses its power.
       </p>
       {sliders.map((slider) => (
         <ValueSlider key={slider.name} slider={slider} />

@@ -13,6 +13,7 @@ import {
   greeting,
   installing,
   isSimulated,
+  partingWarning,
   simulate,
 } from "../state/board";
 import type { Found } from "../views";
@@ -157,6 +158,11 @@ export function Connect() {
         small board that answers in the battery's place. This page sets it up, with nothing to
         install and no network.
       </p>
+      {partingWarning.value && (
+        <Notice tone="bad">
+          <p>{partingWarning.value}</p>
+        </Notice>
+      )}
       {board ? <Connected board={board} /> : <Ways />}
       {connecting.isRunning.value && (
         <Working title={greeting.value ? "Connecting" : "Waiting for the page to load"} />
