@@ -73,7 +73,12 @@ def _page(libraries: Path) -> str:
 
 def main() -> None:
     libraries = _WORK / "libraries"
-    fetch_libraries(libraries)
+    try:
+        fetch_libraries(libraries)
+    except subprocess.CalledProcessError:
+        raise SystemExit(
+            "could not fetch the libraries: check the network, and try again"
+        ) from None
     page = _page(libraries).encode()
     if len(page) > _MOST_BYTES:
         raise SystemExit(f"the page has {len(page)} bytes, and may have {_MOST_BYTES}")
