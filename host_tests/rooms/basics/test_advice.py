@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 from collections import Counter
+from urllib.parse import unquote
 
 import pytest
 
@@ -126,7 +127,7 @@ def test_every_page_is_shown_whole(page):
     letters = [sorted(re.sub(r"[^a-z]", "", text)) for text in (prose, shown)]
     assert not Counter(letters[0]) - Counter(letters[1])
     for uri in re.findall(r"file://(\S+)", shown):
-        assert os.path.isfile(uri)
+        assert os.path.isfile(unquote(uri))
 
 
 def test_a_command_in_a_configurations_error_ends_its_line(tmp_path):

@@ -114,7 +114,7 @@ def test_a_failed_install_says_how_to_go_on(desk, monkeypatch):
 
     monkeypatch.setattr(session, "install", fail)
     with pytest.raises(
-        UserError, match=r"failed\n.*again:\n.*soco-bms install --board pico --config bike"
+        UserError, match=r"failed\n.*again:\n.*soco-bms'? install --board pico --config bike"
     ):
         desk.answer(FIXED + "|y")
 
@@ -147,7 +147,8 @@ def test_with_no_board_it_names_the_image_and_still_writes_the_file(number, name
     assert f"micropython.org/download/{name}/ " in shown and how in shown
     assert f"{name}-DATE-VERSION.{'uf2' if 'PICO' in name else 'bin'}" in shown
     assert name in (ROOT / "docs/reference/install.md").read_text("utf-8")
-    assert written()["values"] and "soco-bms install --board" in shown and not desk.installed
+    assert re.search("soco-bms'? install --board", shown)
+    assert written()["values"] and not desk.installed
 
 
 def test_an_esp32_without_micropython_is_found_once_it_is_flashed(desk):
