@@ -60,6 +60,8 @@ TARGETS: "dict[str, tuple[tuple[float, float, float], frozenset[str]]]" = {
     "A tenth of the current": ((15, 25, 12), CURRENT),
     "Ten times the current": ((15, 25, 12), CURRENT),
     "The BMS cuts off early, one route": ((15, 15, 8), NOTHING),
+    "The BMS cuts off early, under 2 C, a new route each time": ((15, 15, 8), NOTHING),
+    "The BMS cuts off early, at any peak, a new route each time": ((15, 15, 8), NOTHING),
     "Switched off while riding": ((7, 7, 7), NOTHING),
     "The divider 1 % off": ((8, 10, 8), NOTHING),
     "The current 30 % off": ((8, 10, 8), NOTHING),
