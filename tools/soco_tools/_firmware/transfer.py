@@ -37,6 +37,8 @@ def _parts(folder: str, name: str, content: bytes) -> Iterator[Script]:
         lines = []
         # It stays open between parts: littlefs copies a block for each reopening.
         if number == 1:
+            # A file takes over 1 KB in one piece. The last one's may be the only such piece left.
+            lines.append("_file = None")
             lines.append(f"_file = open({f'{folder}/{name}'!r}, 'wb')")
         for at in range(start, min(start + _PART_BYTES, len(content)), _LINE_BYTES):
             data = content[at : at + _LINE_BYTES]
