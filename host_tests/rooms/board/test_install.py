@@ -60,6 +60,9 @@ class Board(Repl):
     def reset(self):
         self.reset_count += 1
 
+    def soft_reset(self):
+        self.has_soft_reset_while_off = "soco_off" in self.flash.files()
+
 
 @pytest.fixture
 def install_on(monkeypatch):
@@ -201,7 +204,7 @@ def test_a_board_that_is_still_booting_is_asked_again(install_on, tmp_path):
     ],
 )
 def test_out_of_memory_at_any_step_is_said(step, words, install_on, monkeypatch, tmp_path):
-    def run(code, timeout_s):
+    def run(code, timeout_s=None):
         if step in code:
             raise BoardError("MemoryError: memory allocation failed, allocating 1024 bytes")
         return Board.run(board, code)
@@ -211,6 +214,34 @@ def test_out_of_memory_at_any_step_is_said(step, words, install_on, monkeypatch,
     monkeypatch.setattr(install, "_RESTART_S", 0.05)
     with pytest.raises(UserError, match=words):
         install_on(board)
+
+
+def short_of_memory(board, problem_afterwards=None):
+    """No file can be copied until the board has started without Soco BMS."""
+
+    def run(code, timeout_s=None):
+        if "_file = open" in code and not getattr(board, "has_soft_reset_while_off", False):
+            raise BoardError("MemoryError: memory allocation failed, allocating 1148 bytes")
+        if "_file = open" in code and problem_afterwards:
+            raise BoardError(problem_afterwards)
+        return Board.run(board, code)
+
+    board.run = run
+    return board
+
+
+def test_a_board_that_is_short_of_memory_is_installed_without_its_firmware(install_on, tmp_path):
+    board = short_of_memory(Board(Flash(tmp_path)))
+    install_on(board)
+    assert board.flash.files()["boot.py"] == OURS and "soco_off" not in board.flash.files()
+    assert any("the old firmware is stopped" in line for line in board.said)
+
+
+def test_a_firmware_that_was_stopped_in_vain_is_started_again(install_on, tmp_path):
+    board = short_of_memory(Board(Flash(tmp_path)), "OSError: the flash is full")
+    with pytest.raises(UserError, match="flash is full"):
+        install_on(board)
+    assert board.reset_count == 1 and "soco_off" not in board.flash.files()
 
 
 def test_a_firmware_that_does_not_fit_says_what_to_leave_out(install_on, tmp_path):

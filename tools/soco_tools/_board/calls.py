@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from soco_bms import fields
 from soco_bms.console import USUAL_CORRECTION
-from soco_bms.storage import OFF_FILE
 
 from .._basics.advice import command, for_shell
 from .._basics.errors import UserError
+from . import off_switch
 from .out_of_memory import USE_LESS, OutOfMemoryError, means_out_of_memory
 from .repl import BoardError, Repl
 
@@ -87,13 +87,12 @@ def set_main_aside(repl: Repl) -> str | None:
 
 def restart(repl: Repl, starts_emulator: bool = True) -> None:
     """A hard reset, after which the port may be gone for a while."""
-    is_off = OFF_FILE in repl.value_of("__import__('os').listdir('/')")
-    if is_off and starts_emulator:
-        repl.run(f"__import__('os').remove('/{OFF_FILE}')")
-    elif not starts_emulator:
-        repl.run(f"open('/{OFF_FILE}','w').close()")
-    # Stopping lets go of the bus, and tells an ESP32 that this reset is no crash.
-    repl.reset("try:bms.stop()\nexcept Exception:pass")
+    was_off = off_switch.is_off(repl)
+    if was_off and starts_emulator:
+        off_switch.switch_on(repl)
+    elif not was_off and not starts_emulator:
+        off_switch.switch_off(repl)
+    repl.reset(off_switch.STOP)
 
 
 def _change(repl: Repl, code: str, saves: bool) -> Overrides:

@@ -2,8 +2,8 @@
 
 import inspect
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +12,7 @@ from soco_bms.storage import CONFIG_FILE
 
 from .. import bootfile
 from .._basics.errors import UserError
-from .._basics.progress import BeginItem, Stage, unseen
+from .._basics.progress import Stage, unseen
 from .._bike.circuit.upgrade import Rewiring, rewirings
 from .._bike.config.load import parse_config
 from .._bike.config.resolve import board_config
@@ -23,6 +23,7 @@ from .._firmware.build import CONFIG_TEXT_FILE, MPY_VERSION, PACKAGE_PATH, files
 from .._firmware.compiler import Compiler, with_mpy_cross
 from .errors import CopyFailedError
 from .facts import ANSWER_S, BOOT_S, EXISTS, check_radio, chip_of
+from .off_switch import unload_firmware
 from .out_of_memory import (
     OUT_OF_MEMORY,
     USE_LESS,
@@ -103,8 +104,11 @@ def put_on(
         takes_ours = plan.facts["mpy"] == MPY_VERSION
         files = files_for(plan.config, plan.config_text, compiler if takes_ours else None)
         scripts = transfer.scripts(files, f"/{_STAGING}")
-    with stage("Copying", len(scripts)) as begin_part:
-        kept = _copy(repl, scripts, begin_part)
+    try:
+        kept = _copy(repl, scripts, stage)
+    except OutOfMemoryError:
+        say("The board is short of memory, so the old firmware is stopped for the copy")
+        kept = _copy_with_all_the_ram(repl, scripts, stage)
     if kept:
         say(f"The board's own boot.py is kept as /{kept}, and no longer runs")
     with stage("Restarting the board", 0):
@@ -136,18 +140,35 @@ def _rewirings_for(
     return rewirings(facts.get("outdated_release"), as_wired, chip, config.wiring.transceiver)
 
 
-def _copy(repl: Repl, scripts: list[transfer.Script], begin_part: BeginItem) -> str | None:
+@contextmanager
+def _explaining_a_failed_copy(repl: Repl) -> Iterator[None]:
     try:
+        yield
+    except UserError as error:
+        if means_out_of_memory(str(error)):
+            raise OutOfMemoryError(make_room(repl.port_name)) from None
+        raise CopyFailedError(str(error)) from None
+
+
+def _copy(repl: Repl, scripts: list[transfer.Script], stage: Stage) -> str | None:
+    with stage("Copying", len(scripts)) as begin_part, _explaining_a_failed_copy(repl):
         repl.run(f"{_HELPERS}_remove('/{_STAGING}')", _STEP_S)
         for label, code in scripts:
             begin_part(label)
             repl.run(code, _STEP_S)
         kept: str | None = repl.evaluate(_HELPERS + _SWAP, "_kept", _STEP_S)
-    except UserError as error:
-        if means_out_of_memory(str(error)):
-            raise OutOfMemoryError(make_room(repl.port_name)) from None
-        raise CopyFailedError(str(error)) from None
     return kept
+
+
+def _copy_with_all_the_ram(repl: Repl, scripts: list[transfer.Script], stage: Stage) -> str | None:
+    try:
+        with _explaining_a_failed_copy(repl):
+            unload_firmware(repl)
+        return _copy(repl, scripts, stage)
+    except UserError:
+        # So that the old firmware answers the bike again.
+        _ask_to_reset(repl)
+        raise
 
 
 def _ask_to_reset(repl: Repl) -> None:

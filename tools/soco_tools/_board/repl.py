@@ -130,6 +130,11 @@ class Repl:
         # Until then, the next Ctrl-C would call the reset off.
         time.sleep(2 * _RESET_DELAY_MS / 1000)
 
+    def soft_reset(self) -> None:
+        """Empties the heap and runs boot.py again. The port stays."""
+        with self._answering(_ANSWER_S):
+            self._transport.enter_raw_repl(soft_reset=True)
+
     def _let_go(self) -> None:
         self._port.close()
         self._is_open = False
