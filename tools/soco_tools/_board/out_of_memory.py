@@ -6,7 +6,7 @@ from .._basics.errors import UserError
 OUT_OF_MEMORY = "the board is out of memory"
 USE_LESS = (
     'restart it and try again. If that does not help, name your BMS\'s make instead of "auto", '
-    "leave out the gauge, or use a board with more RAM, such as a Pico W"
+    "leave out the gauge or the display, or use a board with more RAM, such as a Pico 2 W"
 )
 
 
