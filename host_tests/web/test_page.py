@@ -111,6 +111,20 @@ def test_try_it_works_by_keyboard_with_no_web_serial(open_page, viewport, scheme
     owner.expects(".signs", "to_be_empty")
 
 
+def test_a_step_has_the_focus_as_soon_as_it_is_drawn(open_page):
+    """Any later, it would take the focus from where a quick Tab had put it."""
+    focused = open_page().page.evaluate(
+        """() => new Promise((resolve) => {
+          new MutationObserver(() => {
+            if (document.querySelector("h1").textContent === "Install Soco BMS")
+              resolve(document.activeElement.tagName);
+          }).observe(document.querySelector("main"), { childList: true, subtree: true });
+          location.hash = "install";
+        })"""
+    )
+    assert focused == "H1"
+
+
 def drop(owner, name, content):
     files = owner.page.evaluate_handle(
         """([name, bytes]) => {

@@ -1,7 +1,7 @@
 /** What stands around every step: the steps' list, and the signs that must not be missed. */
 
 import type { JSX } from "preact";
-import { useEffect, useRef } from "preact/hooks";
+import { useLayoutEffect, useRef } from "preact/hooks";
 import { ErrandDialog } from "./parts/dialog";
 import { breakdown, link } from "./python";
 import { ACTIONS } from "./state/actions";
@@ -117,7 +117,8 @@ function StepList() {
 
 export function Frame() {
   const shown = useRef(place.value);
-  useEffect(() => {
+  // Before the paint, or it could take the focus from where a quick Tab had put it.
+  useLayoutEffect(() => {
     if (shown.current === place.value) return;
     shown.current = place.value;
     scrollTo(0, 0);
