@@ -1,5 +1,6 @@
-"""Reply timing, memory and load on the emulated Pico, beside a plain asyncio responder."""
+"""Reply timing, memory and load on the emulated Pico, beside the asyncio loop."""
 
+import json
 import math
 import tempfile
 from collections.abc import Callable
@@ -12,36 +13,30 @@ from .figures import Figure, span
 from .pico import Pico
 from .ride import KNOB_PIN, Ride, firmware
 
-# What one would write first. It has no knob, no display and no REPL.
-_PLAIN_MAIN = b"""
-import asyncio
-from machine import UART, Pin
-uart = UART(0, 9600, tx=Pin(0), rx=Pin(1), rxbuf=512, timeout=0, timeout_char=0)
-de = Pin(2, Pin.OUT, value=0)
-async def main():
-    reader, heard = asyncio.StreamReader(uart), b''
-    while True:
-        heard = (heard + await reader.read(32))[-8:]
-        if heard == b'\\xc5\\x5c\\x5a\\xaa\\x01\\x97\\x96\\x0d':
-            de(1)
-            uart.write(b'\\xb6\\x6b\\xaa\\x5a\\x0aBM\\x1b\\x00\\x00\\x05\\x00\\x03\\x00\\x00\\x18\\x0d')
-            uart.flush()
-            de(0)
-asyncio.run(main())
-"""
+_ROOT = Path(__file__).resolve().parents[1]
+# The loop is compiled from its source at each start.
+_MOST_POLLS_TO_START = 16
 _WARM_UP_POLLS = 10
 _HEAP_TOLERANCE_BYTES = 512
 
 
 def _files(is_plain: bool) -> dict[str, bytes]:
-    return {"main.py": _PLAIN_MAIN} if is_plain else firmware()
+    return knob_example() if is_plain else firmware()
+
+
+def knob_example() -> dict[str, bytes]:
+    """The files that mip installs for the asyncio loop, with the knob example as main.py."""
+    package = json.loads((_ROOT / "firmware/aio.json").read_text("utf-8"))
+    paths = {f"lib/{target}": f"firmware/{source}" for target, source in package["urls"]}
+    paths["main.py"] = "examples/knob.py"
+    return {name: (_ROOT / path).read_bytes() for name, path in paths.items()}
 
 
 def measure_timing(image: Path, is_plain: bool, poll_count: int) -> list[Figure]:
     ride = Ride(image, _files(is_plain))
     pico, bike = ride.pico, ride.bike
     pico.every(50, lambda: pico.turn(KNOB_PIN, 0.5 + 0.5 * math.sin(pico.now_ms / 3000)))
-    ride.until_answered()
+    ride.until_answered(_MOST_POLLS_TO_START)
     first = len(bike.polls) - 1
     for _ in range(_WARM_UP_POLLS):
         ride.next_poll()
@@ -131,7 +126,7 @@ def measure_mpremote(image: Path, is_plain: bool) -> list[Figure]:
         figures = []
         for name, allowed, step in steps:
             ride = Ride(image, _files(is_plain))
-            ride.until_answered()
+            ride.until_answered(_MOST_POLLS_TO_START)
             # So that the command runs into the next poll.
             ride.pico.run(POLL_PERIOD_MS - 70)
             first = len(ride.bike.polls)

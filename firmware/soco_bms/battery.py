@@ -35,7 +35,7 @@ class Battery:
     changed in place, and `told` is built whole and then published by one assignment.
     """
 
-    def __init__(self, serial: str) -> None:
+    def __init__(self, serial: str = "SOCO-BMS-EMU-001") -> None:
         self.told: Told | None = None
         self.overrides: dict[str, int] = {}
         self._reading: dict[str, int] | None = None
@@ -52,6 +52,14 @@ class Battery:
         """Take a value for every field, or None to fall silent."""
         self._reading = reading
         self._publish()
+
+    def feed(self, **values: object) -> None:
+        """Take a whole reading, by the names of `bms.set`. All but `soc` have a default."""
+        # As a configuration with no values has them: a stock pack at half charge, at rest.
+        reading = {name: 0 for name in fields.NAMES}
+        reading.update(voltage=62, temp=25)
+        reading.update(fields.check_reading(values))
+        self.update(reading)
 
     def set(self, values: "Mapping[str, object]") -> None:
         overrides = dict(self.overrides)

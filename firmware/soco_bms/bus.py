@@ -7,7 +7,6 @@ and in a heap full of small holes the search for room takes 0.2 ms and more.
 
 from . import clock
 from .frames import BYTE_US
-from .instruments.delays import ReplyDelays
 from .transceiver import Sender, sleep_until
 
 TYPE_CHECKING = False
@@ -16,6 +15,7 @@ if TYPE_CHECKING:
 
     from machine import UART, Pin
 
+    from .instruments.delays import ReplyDelays
     from .instruments.tap import Tap
     from .responder import Responder
 
@@ -41,7 +41,7 @@ class Bus:
         delays: "ReplyDelays | None" = None,
     ) -> None:
         self.tap: Tap | None = None
-        self._delays = delays or ReplyDelays()
+        self._delays = delays
         self._uart = uart
         self._de = de
         self._responder = responder
@@ -88,6 +88,11 @@ class Bus:
             if self._responder.is_asked:
                 self._answer()
             await pause(0)
+
+    def receive(self, data: bytes) -> None:
+        """Take bytes that `run`'s pause has itself just read from the UART."""
+        self._heard_us = clock.ticks_us()
+        self._responder.receive(data, self.drained_ms, clock.ticks_ms())
 
     def release(self) -> None:
         if self._de:
@@ -140,6 +145,7 @@ class Bus:
     def _note_reply(self, reply: bytes, heard_us: int, unseen_ms: int) -> None:
         sent_us = clock.ticks_us()
         delay_us = clock.ticks_diff(sent_us, heard_us) - len(reply) * BYTE_US - _HALF_BIT_US
-        self._delays.add(delay_us + 1000 * unseen_ms)
+        if self._delays:
+            self._delays.add(delay_us + 1000 * unseen_ms)
         if self.tap:
             self.tap.note(sent_us, True, reply)

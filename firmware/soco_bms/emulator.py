@@ -48,7 +48,7 @@ class Emulator:
     def keep_time(self, now_ms: int) -> None:
         """Age all that can go stale. Apart from `read_source`, since that may fail."""
         self.events.advance(now_ms)
-        self.responder.controller.age(now_ms)
+        self.responder.age(now_ms)
         self._age_feeds(now_ms)
         state = self.responder.health.assess(self.battery.told is not None, now_ms)
         if state != self.state:

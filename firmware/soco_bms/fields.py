@@ -57,6 +57,14 @@ def check_values(values: "Mapping[str, object]") -> "dict[str, int]":
     return {name: check_value(name, value) for name, value in values.items()}
 
 
+def check_reading(values: "Mapping[str, object]") -> "dict[str, int]":
+    """As `check_values`, and refuse values with no charge among them, which has no default."""
+    checked = check_values(values)
+    if "soc" not in checked:
+        raise ValueError("a reading needs the charge, as in feed(soc=61, voltage=66)")
+    return checked
+
+
 def consequences(values: "Mapping[str, int]") -> "list[str]":
     """What the bike will do about these values, where that may surprise."""
     notes = []

@@ -154,6 +154,10 @@ class Responder:
         self._echo = told.replies[self._asked_key]
         return self._echo
 
+    def age(self, now_ms: int) -> None:
+        """Forget the controller's status once it is old. Call it several times a second."""
+        self.controller.age(now_ms)
+
     def _drop_request(self) -> None:
         """Somebody else has the line, so the moment to answer is past."""
         if self.is_asked:

@@ -3,7 +3,7 @@
 import gc
 import sys
 
-from . import __version__, storage
+from . import __version__, _started, storage
 from ._errors import frames_of, in_words
 
 TYPE_CHECKING = False
@@ -19,9 +19,6 @@ if TYPE_CHECKING:
 # Each collection delays the boot by some 20 ms.
 _COLLECT_OFTEN_BYTES, _COLLECT_SELDOM_BYTES, _WHEN_FULL = 24_000, 140_000, -1
 _set_threshold = getattr(gc, "threshold", lambda _: None)
-
-# The timer lives as long as this does, whatever the owner does to the name `bms`.
-_started: "list[Console]" = []
 
 
 class NotRunning:
