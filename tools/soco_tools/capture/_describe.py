@@ -13,7 +13,7 @@ Describe = Callable[[bytes], tuple[str, Values, str]]
 KMH_PER_COUNT_TC_MAX = 0.028
 
 
-class _BikeValues(TypedDict, total=False):
+class _Meanings(TypedDict, total=False):
     voltage_v: int
     current_a: float
     soc_pct: int
@@ -35,12 +35,38 @@ class _BikeValues(TypedDict, total=False):
     serial: str
 
 
-SOCO_COLUMNS = tuple(_BikeValues.__annotations__)
+class _BikeValues(_Meanings, total=False):
+    """Adds the bytes that the meanings leave out, or give only in part."""
+
+    state: int
+    charging_raw: int
+    parking: int
+    current_bar: int
+    temp_bar: int
+    errors_raw: int
+    unknown_0: int
+    unknown_7: int
+    unknown_9: int
+    unknown_12: int
+    payload: str
+
+
+SOCO_COLUMNS = tuple(_Meanings.__annotations__)
+RAW_COLUMNS = tuple(name for name in _BikeValues.__annotations__ if name not in SOCO_COLUMNS)
+PAYLOAD_START = 5
 _COMMANDS = {
     messages.COMMAND_STATUS: "status",
     messages.COMMAND_INFO: "charger information",
     messages.COMMAND_SERIAL: "serial number",
 }
+
+
+def payload_of(frame: bytes) -> bytes:
+    return frame[PAYLOAD_START:-2]
+
+
+def spaced_hex(data: bytes) -> str:
+    return data.hex(" ").upper()
 
 
 def ascii_text(data: bytes) -> str:
@@ -65,7 +91,8 @@ class SocoDescriber:
     def __call__(self, frame: bytes) -> tuple[str, Values, str]:
         kind, record = messages.decode(frame)
         if record is None:
-            return kind, {}, f"from {frame[3]:02X} to {frame[2]:02X}, {frame[4]} bytes"
+            words = f"from {frame[3]:02X} to {frame[2]:02X}, {frame[4]} bytes"
+            return kind, {"payload": spaced_hex(payload_of(frame))}, words
         values, words = getattr(self, kind)(record)
         return kind, values, words
 
@@ -84,6 +111,7 @@ class SocoDescriber:
             "discharge_cycles": discharge_cycles,
             "charging": state == messages.STATE_CHARGING,
             "faults": faults,
+            "state": state,
         }
         words = f"{voltage_v} V, {soc_pct} %, {temp_c} C, {current_a} A, {cycles} cycles"
         if values["charging"]:
@@ -93,18 +121,24 @@ class SocoDescriber:
         return values, words
 
     def battery_info(self, info: messages.BatteryInfo) -> tuple[_BikeValues, str]:
-        return {}, f"{info.value:04X}, meaning unknown"
+        payload = spaced_hex(info.value.to_bytes(2))
+        return {"payload": payload}, f"{info.value:04X}, meaning unknown"
 
     def battery_serial(self, reply: messages.BatterySerial) -> tuple[_BikeValues, str]:
         serial = ascii_text(reply.serial)
-        return {"serial": serial}, f'"{serial}"'
+        return {"serial": serial, "payload": spaced_hex(reply.serial)}, f'"{serial}"'
 
     def controller_request(self, request: messages.ControllerRequest) -> tuple[_BikeValues, str]:
         is_charging = bool(request.charging)
-        return {"charging": is_charging}, "charging" if is_charging else "not charging"
+        values: _BikeValues = {
+            "charging": is_charging,
+            "charging_raw": request.charging,
+            "unknown_0": request.unknown_0,
+        }
+        return values, "charging" if is_charging else "not charging"
 
     def controller_status(self, status: messages.ControllerStatus) -> tuple[_BikeValues, str]:
-        gear, current_da, speed_raw, temp_c, errors, _, parking, _ = status
+        gear, current_da, speed_raw, temp_c, errors, unknown_7, parking, unknown_9 = status
         speed_kmh = round(speed_raw * self._kmh_per_count, 1)
         is_parked = parking == messages.CONTROLLER_PARKED
         values: _BikeValues = {
@@ -116,6 +150,9 @@ class SocoDescriber:
             "gear": gear,
             "parked": is_parked,
             "error_bits": errors,
+            "parking": parking,
+            "unknown_7": unknown_7,
+            "unknown_9": unknown_9,
         }
         words = f"gear {gear}, {speed_kmh} km/h, draws {current_da / 10} A, {temp_c} C"
         return values, words + ", parked" * is_parked + (
@@ -136,6 +173,11 @@ class SocoDescriber:
             "parked": is_parked,
             "range_km": range_km,
             "clock": clock,
+            "state": state,
+            "current_bar": shown.current_bar,
+            "temp_bar": shown.temp_bar,
+            "errors_raw": errors,
+            "unknown_12": shown.unknown_12,
         }
         words = f"{soc_pct} %, range {range_km} km, {speed_kmh} km/h, gear {gear}, {clock}"
         words += ", parked" * is_parked + ", charging" * is_charging
@@ -143,5 +185,5 @@ class SocoDescriber:
             words += _add_errors(values, codes.error_codes(errors))
         return values, words
 
-    def dashboard_reply(self, _reply: messages.DashboardReply) -> tuple[_BikeValues, str]:
-        return {}, "acknowledged"
+    def dashboard_reply(self, reply: messages.DashboardReply) -> tuple[_BikeValues, str]:
+        return {"unknown_0": reply.unknown_0}, "acknowledged"

@@ -8,19 +8,16 @@ from pydantic_core import to_json
 
 from soco_bms.frames import BAD_CHECKSUM
 
-from ._describe import Values
+from ._describe import RAW_COLUMNS, Values
+from ._describe import spaced_hex as spaced_hex
 from ._masking import masked_frame
 from .events import Event
-from .protocols import Protocol
+from .protocols import SOCO, Protocol
 
 # Half of a bike's frames never change, and the others change slowly.
 _CACHED_FRAMES = 4096
 SHOWN_BYTES = 24
 _FORMULA_STARTS = ("=", "+", "-", "@")
-
-
-def spaced_hex(data: bytes) -> str:
-    return data.hex(" ").upper()
 
 
 def _shortened_hex(first_bytes: bytes, count: int) -> str:
@@ -65,11 +62,12 @@ class Formatter:
         self._body: Callable[[bytes], str] = (
             lru_cache(_CACHED_FRAMES)(body) if protocol.is_stateless else body
         )
-        # The lowest cell comes last, so that the released columns keep their places.
         self._cell_columns = [name for name in protocol.columns if name.startswith("cell_")]
         self._lowest_v: float | None = None
-        columns = ["time_s", "protocol", "kind", *protocol.columns, "hex"]
-        columns += ["cell_min_v"] * bool(self._cell_columns)
+        # These follow the hex, so that the columns of earlier releases keep their places.
+        added = RAW_COLUMNS if protocol.name == SOCO else ("cell_min_v",)
+        self._columns = (*protocol.columns, "hex", *added)
+        columns = ["time_s", "protocol", "kind", *self._columns]
         self.header = ",".join(columns) + "\n" if form == "csv" else ""
 
     def _text_body(self, frame: bytes) -> str:
@@ -96,10 +94,11 @@ class Formatter:
             # A spreadsheet would run it as a formula.
             if type(value) is str and value.lstrip().startswith(_FORMULA_STARTS):
                 values[name] = "'" + value
-        cells = map(values.get, self._protocol.columns)
-        shown = spaced_hex(masked_frame(frame))
-        last = (shown, self._cell_min_v(values)) if self._cell_columns else (shown,)
-        return str(self._csv.writerow((self._protocol.name, kind, *cells, *last)))
+        values["hex"] = spaced_hex(masked_frame(frame))
+        if self._cell_columns:
+            values["cell_min_v"] = self._cell_min_v(values)
+        cells = map(values.get, self._columns)
+        return str(self._csv.writerow((self._protocol.name, kind, *cells)))
 
     def _cell_min_v(self, values: Values) -> object:
         """Of a list that comes in several frames, the lowest so far."""
