@@ -1,7 +1,8 @@
 """The bike's frames as named values, and in words."""
 
 from collections.abc import Callable
-from typing import Any, TypedDict
+from functools import lru_cache
+from typing import Any, NamedTuple, TypedDict
 
 from soco_bms import codes, messages
 
@@ -59,6 +60,24 @@ _COMMANDS = {
     messages.COMMAND_INFO: "charger information",
     messages.COMMAND_SERIAL: "serial number",
 }
+
+
+class Kind(NamedTuple):
+    """Frames of one kind have the same layout."""
+
+    name: str
+    # The bytes before the payload, which alone tell one unknown kind from another.
+    envelope: bytes = b""
+
+
+def kind_of(frame: bytes) -> Kind:
+    return _kind_in(frame[:PAYLOAD_START])
+
+
+@lru_cache
+def _kind_in(envelope: bytes) -> Kind:
+    name, record = messages.decode(envelope + bytes(envelope[-1]))
+    return Kind(name, envelope) if record is None else Kind(name)
 
 
 def payload_of(frame: bytes) -> bytes:

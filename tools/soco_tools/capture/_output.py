@@ -53,6 +53,7 @@ class Formatter:
 
     def __init__(self, protocol: Protocol, form: str) -> None:
         self._protocol = protocol
+        self._form = form
         self._csv = csv.writer(_Returner(), lineterminator="\n")
         body, self.line = {
             "text": (self._text_body, self._text_line),

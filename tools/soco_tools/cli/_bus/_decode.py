@@ -10,17 +10,28 @@ from ..common import (
     examples,
     say,
 )
-from ._options import FileArgument, Format, FormatOption, ProtocolOption, SpeedFactorOption
+from ._options import (
+    ChangesOption,
+    FileArgument,
+    Format,
+    FormatOption,
+    ProtocolOption,
+    SpeedFactorOption,
+    check_changes,
+)
 
 commands = typer.Typer()
 
 
-@commands.command(epilog=examples("decode ride.txt", "decode ride.ssm --format csv"))
+@commands.command(
+    epilog=examples("decode ride.txt", "decode ride.txt --changes", "decode ride.ssm --format csv")
+)
 def decode(
     file: FileArgument,
     protocol: ProtocolOption = None,
     form: FormatOption = Format.text,
     speed_factor: SpeedFactorOption = KMH_PER_COUNT_TC_MAX,
+    changes: ChangesOption = False,
 ) -> None:
     """Turn a recording into frames and values."""
     from ...capture.reader import open_recording
@@ -31,4 +42,5 @@ def decode(
         name = protocol or recording.protocol_name or SOCO
         if name not in NAMES:
             raise UserError(f"{file} is a capture of {name}, which needs a newer soco-bms")
-        decode(recording, open_protocol(name, speed_factor), form, say)
+        check_changes(changes, name)
+        decode(recording, open_protocol(name, speed_factor), form, say, changes)

@@ -19,7 +19,16 @@ from ..common import (
     positive,
     say,
 )
-from ._options import Format, FormatOption, ProtocolOption, SpeedFactorOption, ViaBoardOption, View
+from ._options import (
+    ChangesOption,
+    Format,
+    FormatOption,
+    ProtocolOption,
+    SpeedFactorOption,
+    ViaBoardOption,
+    View,
+    check_changes,
+)
 
 commands = typer.Typer()
 
@@ -45,6 +54,7 @@ def monitor(
     ] = None,
     speed_factor: SpeedFactorOption = KMH_PER_COUNT_TC_MAX,
     via_board: ViaBoardOption = False,
+    changes: ChangesOption = False,
 ) -> None:
     """Watch a live bus, and record it. Never transmits."""
     from ..._board.tap.listener import BoardListener
@@ -56,6 +66,9 @@ def monitor(
         raise typer.BadParameter("--via-board shows the bike's bus: give no --protocol or --baud")
     if not (port or via_board):
         raise typer.BadParameter("give the adapter's --port, or --via-board")
+    if changes and view == View.dashboard:
+        raise typer.BadParameter("--changes is for the log: give no --view dashboard")
+    check_changes(changes, protocol)
     port = port or find_port()
     # Recording into the port would transmit.
     spare_inputs([Path(port)], [record] if record else [])
@@ -80,7 +93,9 @@ def monitor(
             stack.enter_context(closing(recorder))
             if codec.name in ("jk", "jk-ble"):
                 say("Note: a JK's replies hold its password, and so will this capture")
-        shown = DashboardView(codec) if view == View.dashboard else LogView(codec, form, say)
+        shown = (
+            DashboardView(codec) if view == View.dashboard else LogView(codec, form, say, changes)
+        )
         monitor(
             listener,
             shown,

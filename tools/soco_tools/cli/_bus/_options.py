@@ -42,6 +42,10 @@ ProtocolOption = Annotated[
     ),
 ]
 FormatOption = Annotated[Format, typer.Option("--format")]
+ChangesOption = Annotated[
+    bool,
+    typer.Option("--changes", help="Only frames that differ from the last of their kind."),
+]
 SpeedFactorOption = Annotated[
     float,
     typer.Option(
@@ -52,3 +56,8 @@ SpeedFactorOption = Annotated[
     ),
 ]
 ForceOption = Annotated[bool, typer.Option("--force", help="Talk even on a live bus.")]
+
+
+def check_changes(is_wanted: bool, protocol_name: str | None) -> None:
+    if is_wanted and protocol_name not in (None, SOCO):
+        raise typer.BadParameter(f"--changes is for the bike's bus, and not for {protocol_name}")

@@ -11,6 +11,7 @@ from rich.progress import Progress
 from soco_bms.frames import BAD_CHECKSUM, FRAME, NOISE
 
 from ..._basics.errors import UserError
+from ...capture._changes import ChangeFormatter
 from ...capture._damage import Damage, no_frames_error
 from ...capture._masking import DamageMasker
 from ...capture._output import SHOWN_BYTES, Formatter, describe_problem
@@ -23,9 +24,14 @@ _PROGRESS_FROM_BYTES = 512 * 1024
 
 
 def decode(
-    recording: Recording, protocol: Protocol, form: str, say: Callable[[str], None]
+    recording: Recording,
+    protocol: Protocol,
+    form: str,
+    say: Callable[[str], None],
+    only_changes: bool = False,
 ) -> None:
-    formatter, damage = Formatter(protocol, form), Damage()
+    formatter = (ChangeFormatter if only_changes else Formatter)(protocol, form)
+    damage = Damage()
     masker = DamageMasker(protocol.name)
     lines: list[str] = []
     header, frame_count = formatter.header, 0

@@ -13,6 +13,7 @@ from rich.text import Text
 
 from soco_bms.frames import FRAME
 
+from ...capture._changes import ChangeFormatter
 from ...capture._damage import Damage
 from ...capture._masking import DamageMasker
 from ...capture._output import Formatter, describe_problem
@@ -27,8 +28,10 @@ _STALE_S = 2
 
 
 class LogView:
-    def __init__(self, protocol: Protocol, form: str, say: Callable[[str], None]) -> None:
-        self._formatter = Formatter(protocol, form)
+    def __init__(
+        self, protocol: Protocol, form: str, say: Callable[[str], None], only_changes: bool = False
+    ) -> None:
+        self._formatter = (ChangeFormatter if only_changes else Formatter)(protocol, form)
         self._masker = DamageMasker(protocol.name)
         self._say = say
         print(end=self._formatter.header, flush=True)
