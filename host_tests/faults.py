@@ -17,6 +17,7 @@ from soco_tools.sim.bluetooth import Radio
 
 FIXED = "source.type = 'fixed'\nvalues.soc = 61\n"
 GAUGE = "source.type = 'gauge'\n"
+OWN = "source.type = 'own'\n"
 DALY = "source.type = 'daly'\n"
 # Said to ask for the cells' voltages, in stprograms/SuperSoco485Monitor.
 UNKNOWN_POLL = p.built("C5 5C 5A AA", "98")

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from bench.unix_port import run_micropython
-from helpers import ROOT, make_flash
+from helpers import ROOT, make_flash, resolved
 from portable import under_asyncio
 from soco_bms import __version__
 
@@ -22,6 +22,8 @@ pytestmark = pytest.mark.skipif(
 @pytest.mark.parametrize("name", [name for name in vars(under_asyncio) if "check_" in name])
 def test_under_asyncio(name, tmp_path, monkeypatch):
     monkeypatch.chdir(ROOT)
+    own = resolved((ROOT / "examples/own-sensor.toml").read_text())
+    (tmp_path / "own-sensor.json").write_text(json.dumps(own))
     call = f"{name}({make_flash(tmp_path)!r})"
     output = run_micropython(f"from portable.under_asyncio import {name}; {call}; print('passed')")
     assert output == "passed\n", output

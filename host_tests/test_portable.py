@@ -85,6 +85,8 @@ def variants():
         "daly, fixed": daly + "source.fallback = 'fixed'\nvalues.soc = 10",
         "daly, gauge": M50_PACK + daly + "source.fallback = 'gauge'",
         "auto, gauge": M50_PACK + texts["auto"] + "\nsource.fallback = 'gauge'",
+        "own": "source.type = 'own'",
+        "own, fixed": "source = {type = 'own', fallback = 'fixed'}\nvalues.soc = 10",
         "gauge, NTC": gauge + "gauge.ntc_pin = 27",
     }
     charge = "\nsource.charge = 'gauge'\npack = {cells = %d, capacity_ah = 10}\n"

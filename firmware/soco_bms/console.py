@@ -43,6 +43,12 @@ class Console:
         if self._battery.told is None:
             print("Note: the source gives no reading, so the bike is told nothing for now")
 
+    def feed(self, **values: object) -> None:
+        source = self._app.emulator.feeds[0].source
+        if not hasattr(source, "feed"):
+            raise ValueError('bms.feed needs type = "own" under [source]; bms.set overrides any')
+        source.feed(values)
+
     def release(self, *names: str) -> None:
         self._battery.release(names or fields.NAMES)
 

@@ -10,7 +10,7 @@ from soco_tools.sim.bike import Bike
 from soco_tools.sim.board import VirtualBoard
 
 from . import published as p
-from .support import Table, refusal
+from .support import Table, read, refusal, write
 
 DE_PIN, KNOB_PIN = 2, 26
 # asyncio stamps a new task by the real clock, and the task must be due at once.
@@ -186,3 +186,15 @@ def check_the_knob_example(_):
     run_file(board, 3000, "examples/knob.py")
     assert told == [(52, 0, 25), (57, 25, 25), (71, 100, 25)]
     assert all(poll.status for poll in bike.polls)
+
+
+def check_the_own_sensor_example(flash):
+    write(flash + "/soco_config.json", read(flash + "/own-sensor.json"))
+    table = Table(flash)
+    bike, told = table.ride(), []
+    for second, pack_v in ((0, 71.4), (2, 56.85), (4, 0)):
+        table.board.after(1000 * second, lambda v=pack_v: table.board.volts.update({26: v / 31}))
+        table.board.after(1000 * second + 1990, lambda: told.append(tuple(bike.status)[:2]))
+    run_file(table.board, 15_000, "examples/own_sensor.py")
+    assert told == [(71, 100), (57, 25), (57, 25)]
+    assert bike.polls[-2].status is None

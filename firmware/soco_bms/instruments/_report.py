@@ -3,13 +3,15 @@
 import sys
 
 from .. import __version__, fields
+from ..messages import CONTROLLER_PARKED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..app import App
-    from ..shapes.report import Facts, Report
+    from ..shapes.report import ControllerValues, Facts, Report
     from ..sources import Source
     from ..storage import Settings
+    from ..tracking.controller import Controller
 
 
 def report_of(app: "App", settings: "Settings") -> "Report":
@@ -27,6 +29,7 @@ def report_of(app: "App", settings: "Settings") -> "Report":
         "values": dict(told.values) if told else None,
         "origins": {name: _origin(name, app, settings) for name in fields.NAMES},
         "saved": dict(settings.values),
+        "controller": _controller_values(emulator.responder.controller),
         "counters": dict(emulator.responder.counts),
         "reply_delay_ms": app.reply_delays.summary_ms(),
         "display": has_display if app.config["display"] else None,
@@ -47,6 +50,23 @@ def facts_of(app: "App", report: "Report") -> "Facts":
         "config": app.config,
         "report": report,
         "states": states_of(app),
+    }
+
+
+def _controller_values(controller: "Controller") -> "ControllerValues | None":
+    status = controller.status
+    if status is None:
+        return None
+    return {
+        "gear": status.gear,
+        "current_a": -status.current_da / 10,
+        "speed_raw": status.speed_raw,
+        "temp_c": status.temp_c,
+        "error_bits": status.errors,
+        "parked": status.parking == CONTROLLER_PARKED,
+        "unknown_7": status.unknown_7,
+        "unknown_9": status.unknown_9,
+        "is_moving": controller.is_moving,
     }
 
 

@@ -42,6 +42,8 @@ def _source_state(name: str, source: "Any") -> "SourceState":
         state["code"], state["detail"] = source.code, source.reason
     elif name == sources.GAUGE:
         _add_gauge(state, source)
+    elif name == sources.OWN and source.problem:
+        state["code"], state["detail"] = "implausible", source.problem
     elif name in (sources.PACK, sources.RADIO_PACK):
         _add_bms(state, source)
         if name == sources.RADIO_PACK:

@@ -4,6 +4,19 @@ from typing import Any, NotRequired, TypedDict
 
 from .config import BoardConfig
 
+class ControllerValues(TypedDict):
+    """The controller's last status, by the names of `decode`. Drawn current is negative."""
+
+    gear: int
+    current_a: float
+    speed_raw: int
+    temp_c: int
+    error_bits: int
+    parked: bool
+    unknown_7: int
+    unknown_9: int
+    is_moving: bool
+
 class Report(TypedDict):
     """`bms.report()`."""
 
@@ -21,6 +34,8 @@ class Report(TypedDict):
     origins: dict[str, str]
     # The overrides that the next start will find.
     saved: dict[str, int]
+    # None while it is silent.
+    controller: ControllerValues | None
     counters: dict[str, int]
     reply_delay_ms: list[float] | None
     display: bool | None
@@ -55,6 +70,7 @@ class SourceState(TypedDict):
     name: str
     # reading, or starting. One that could not start: too_small, no_memory, failed.
     # The gauge: no_voltage, misfit. A BMS: no_answer, garbled, no_cells, implausible.
+    # An owner's program: implausible.
     # The gauge behind a BMS: misfit, wrong_cells, no_memory, failed.
     code: str
     # What to quote beside the code: an error, or the value that cannot be.

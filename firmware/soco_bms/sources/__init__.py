@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from ..tracking.controller import Controller
 
 # Each is a module here that has a function `open_source`. `build` takes along what that imports.
-NAMES = KNOBS, FIXED, GAUGE, PACK, RADIO_PACK = ("knobs", "fixed", "gauge", "pack", "radio_pack")
+NAMES = ("knobs", "fixed", "gauge", "pack", "radio_pack", "own")
+KNOBS, FIXED, GAUGE, PACK, RADIO_PACK, OWN = NAMES
 
 
 def names_in(config: "SourceConfig") -> "list[str]":
@@ -23,7 +24,7 @@ def names_in(config: "SourceConfig") -> "list[str]":
 def module_name(name: str) -> str:
     if name not in NAMES:
         raise ValueError(f"unknown source {name}")
-    return __name__ + "." + name
+    return __name__ + ("._" if name == OWN else ".") + name
 
 
 class Parts:

@@ -166,6 +166,12 @@ def test_an_example_goes_through_setup_and_does_the_same(path):
     assert not lost_lines(text, draft.text)
 
 
+@pytest.mark.parametrize("fallback", ["fixed", "gauge"])
+def test_an_owners_program_stays_the_source_with_its_fallback(fallback):
+    text = f"source = {{type = 'own', fallback = '{fallback}'}}\nvalues.soc = 9\npack.cells = 16\n"
+    assert resolved(redone(text).text) == resolved(text)
+
+
 def test_a_file_by_hand_gives_its_answers_and_keeps_every_line():
     draft = redone(BY_HAND)
     assert not lost_lines(BY_HAND, draft.text) and not draft.warnings

@@ -166,6 +166,8 @@ ON_THE_BOARD = [
         riding(lambda rig: having(rig.bms._app.emulator.source, read=lambda now_ms: None)),
         "its last values are held",
     ),
+    ("own_unfed", riding(text=f.OWN), "gives error 94"),
+    ("own_implausible", riding(typed("bms.feed(soc=5, voltage=2)"), text=f.OWN), "of 2 V"),
     ("divider_open", riding(lambda rig: rig.board.volts.clear(), text=GAUGE), "from GP26"),
     ("voltage_misfit", riding(text=GAUGE + "pack.cells = 12"), "66.0 V, which cannot be"),
     (
@@ -357,7 +359,8 @@ def test_a_fault_on_the_board(tmp_path, code, fault, told):
         diagnosis
     )
     assert told in words(diagnosis) and diagnosis_lines(diagnosis)[-1].startswith("Not ready")
-    assert ("main.py" in words(diagnosis)) == (tmp_path / "main.py").exists()
+    if not str(code).startswith("own_"):
+        assert ("main.py" in words(diagnosis)) == (tmp_path / "main.py").exists()
     assert_sound(diagnosis)
 
 

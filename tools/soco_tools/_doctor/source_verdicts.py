@@ -27,6 +27,8 @@ _BY_STATE = {
     "no_cells": "bms_sees_no_cells",
     "implausible": "bms_implausible",
 }
+# While there is no fresh reading.
+_BY_OWN_STATE = {"reading": "own_unfed", "implausible": "own_implausible"}
 # These say more than why the last link ended.
 _BY_RADIO_STATE = {
     "no_radio": "radio_missing",
@@ -73,6 +75,7 @@ _TITLES = {
     sources.GAUGE: "the gauge",
     sources.PACK: "the BMS's link",
     sources.RADIO_PACK: "the Bluetooth link",
+    sources.OWN: "your own program",
 }
 
 
@@ -134,6 +137,8 @@ def _parts(states: "States") -> "list[SourceState]":
 
 def _why_no_reading(state: "SourceState") -> str | None:
     radio = state.get("radio")
+    if state["name"] == sources.OWN and state["code"] in _BY_OWN_STATE:
+        return _BY_OWN_STATE[state["code"]]
     if not radio:
         return _BY_STATE.get(state["code"])
     if radio["code"] in _BY_RADIO_STATE:

@@ -40,6 +40,7 @@ _ORIGINS = {
     "default": "a default, not measured",
     "configuration": "your configuration",
     "gauge": "the built-in gauge",
+    "bms.feed": "your own program",
 } | {name: f"the BMS ({name})" for name in packs.ALL_NAMES}
 _FRESHNESS = {
     feeds.FRESH: "",

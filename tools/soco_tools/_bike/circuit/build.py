@@ -72,6 +72,7 @@ def _facts(plan: Plan) -> dict[str, str]:
         "gauge": f"The gauge, for a {pack.cells}S {pack.chemistry.upper()} pack",
         "knobs": "Knobs",
         "fixed": "Fixed values",
+        "own": "Your own program",
     }
     sources = zip(
         ("Source", "Fallback"), map(names.__getitem__, plan.source["kinds"]), strict=False

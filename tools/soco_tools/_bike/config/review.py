@@ -46,7 +46,7 @@ def _pin_name(resolved: "BoardConfig", pin: int) -> str:
 
 
 def _summary(config: Config, resolved: "BoardConfig") -> str:
-    describers = {"pack": _bms, "gauge": _gauge, "knobs": _knobs, "fixed": _fixed}
+    describers = {"pack": _bms, "gauge": _gauge, "knobs": _knobs, "fixed": _fixed, "own": _own}
     parts = [describers[kind](config, resolved) for kind in resolved["source"]["kinds"]]
     return "Source: " + "; fallback: ".join(parts)
 
@@ -99,6 +99,10 @@ def _knobs(config: Config, resolved: "BoardConfig") -> str:
 def _fixed(config: Config, resolved: "BoardConfig") -> str:
     values = resolved["source"]["defaults"] | config.values
     return f"fixed, {values['voltage']} V, {values['soc']} %, {values['temp']} C"
+
+
+def _own(config: Config, resolved: "BoardConfig") -> str:
+    return "your own program, through bms.feed"
 
 
 def _pins(resolved: "BoardConfig") -> dict[str, int | None]:

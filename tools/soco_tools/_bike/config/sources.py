@@ -49,7 +49,7 @@ def _voltage_span_v(pack: Pack) -> list[int]:
 def source_config(config: Config) -> "SourceConfig":
     source = config.source
     kinds = [kind_of(source.type), *([source.fallback] if source.fallback else [])]
-    if source.fallback and (kinds[0] not in ("pack", "gauge") or kinds[0] == kinds[1]):
+    if source.fallback and (kinds[0] not in ("pack", "gauge", "own") or kinds[0] == kinds[1]):
         raise UserError(
             f'source.fallback: "{source.type}" cannot fall back on "{source.fallback}"'
         )

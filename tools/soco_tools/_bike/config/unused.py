@@ -13,8 +13,14 @@ _NTC_KEYS = ("ntc_kohm", "ntc_series_kohm", "ntc_beta")
 _MEASURED = {
     "pack": ("voltage", "soc", "current", "faults", "charging"),
     "gauge": ("voltage", "soc", "faults", "charging"),
+    "own": ("soc", "charging"),
 }
-_TABLE_USERS = {"knob": "knobs", "link": "pack", "gauge": "gauge", "charging": "pack"}
+_TABLE_USERS = {
+    "knob": {"knobs"},
+    "link": {"pack"},
+    "gauge": {"gauge"},
+    "charging": {"pack", "own"},
+}
 
 
 def _kinds(config: Config) -> list[str]:
@@ -36,8 +42,8 @@ def unused_notes(config: Config) -> Iterator[str]:
     since = f'the source\'s type is "{source.type}"'
     if not is_named:
         since = 'no type under [source] is given, and the default is "knobs"'
-    for table, kind in _TABLE_USERS.items():
-        if table in config.model_fields_set and kind not in kinds:
+    for table, users in _TABLE_USERS.items():
+        if table in config.model_fields_set and users.isdisjoint(kinds):
             yield f"[{table}] is not used, since {since}"
     if "pack" in kinds:
         yield from _link_notes(config)
@@ -99,7 +105,7 @@ def _takes_voltage_from_cells(config: Config) -> bool:
     is_set = "voltage" in config.values or (
         "knobs" in kinds and any("voltage" in knob.ranges for knob in config.knob)
     )
-    return not is_set and kinds[-1] in ("knobs", "fixed")
+    return not is_set and not {"knobs", "fixed", "own"}.isdisjoint(kinds)
 
 
 def _given(table: Table, keys: tuple[str, ...]) -> list[str]:

@@ -20,7 +20,7 @@ class Answers:
 
     bike: str | None = None
     board: str | None = None
-    source: Literal["bluetooth", "gauge", "wire", "knobs", "fixed"] | None = None
+    source: Literal["bluetooth", "gauge", "wire", "knobs", "fixed", "own"] | None = None
     # The BMS's protocol, or its make if it is read over Bluetooth.
     bms: str | None = None
     bluetooth: str | None = None

@@ -49,6 +49,9 @@ def read_earlier(text: str, origin: object, board: str | None = None) -> Earlier
 
 def _source_answers(config: Config) -> Answers:
     kind, pack = kind_of(config.source.type), config.pack
+    if kind == "own":
+        # No question follows from it, so every other key counts as written by hand, and stays.
+        return Answers(source="own")
     kinds = (kind, config.source.fallback)
     is_gauged = "gauge" in (*kinds, config.source.charge)
     answers = _bms_answers(config) if kind == "pack" else Answers(source=kind)  # type: ignore[arg-type]

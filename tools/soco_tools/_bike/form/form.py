@@ -179,6 +179,8 @@ def _source_question(earlier: str | None, has_radio: bool) -> Question[str]:
             "Fixed values: error 94 goes, but the dashboard says nothing of the pack",
         ),
     ]
+    if earlier == "own":
+        choices.append(Choice("own", "own", "A program of your own, as before"))
     intro = "A BMS is the protection board inside your battery. Some can report its charge."
     if not has_radio:
         del choices[0]

@@ -15,6 +15,7 @@ _TYPE_COMMENTS = {
     "wire": "the BMS's protocol",
     "knobs": "one knob sweeps the charge and the voltage",
     "fixed": "the dashboard says nothing about the pack",
+    "own": "a program of yours hands in the readings",
 }
 
 

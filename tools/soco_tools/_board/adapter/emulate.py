@@ -46,6 +46,8 @@ def emulate(
             "the gauge needs a board's ADC. This tells how to run it over a log instead:\n"
             f"  {command('gauge', '--help')}"
         )
+    if kind == "own":
+        raise UserError('the source "own" needs a board that runs your program')
     if kind == "pack" and not pack_port_name:
         raise UserError(f'the source is "{config.source.type}": give its port with --pack-port')
     emulator = Emulator(resolved)

@@ -31,6 +31,18 @@ TEXTS = {
         SEND_A_REPORT,
         REPORT,
     ),
+    # An owner's program.
+    "own_unfed": Text(
+        "No reading comes from your own program. {effect}",
+        "The board has no main.py, or that has ended with an error, or it does not call bms.feed "
+        "at least every 5 s.",
+        "Open the board's prompt, press Ctrl-C and then Ctrl-D, and read what main.py prints.",
+    ),
+    "own_implausible": Text(
+        "Your own program's reading of {detail} is implausible. {effect}",
+        "Its sensor has a loose wire, or the program scales it wrongly.",
+        "Check the voltage that main.py gives to bms.feed.",
+    ),
     # The gauge.
     "divider_open": Text(
         "The gauge reads no voltage: the divider is open, shorted or saturated. {effect}",
