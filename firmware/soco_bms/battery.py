@@ -2,21 +2,28 @@
 
 from collections import namedtuple
 
-from . import fields
-from .frames import BATTERY, BATTERY_ALIAS
+from . import clock, fields
+from .frames import BATTERY, BATTERY_ALIAS, MASTER, REPLY, encode_frame
 from .messages import (
     COMMAND_INFO,
     COMMAND_SERIAL,
     COMMAND_STATUS,
     KNOWN_INFO,
+    STATE_CHARGING,
     BatterySerial,
     BatteryStatus,
+    decode,
     encode,
 )
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Mapping
+
+    # By a byte's number in the status: its value, and when that was set.
+    Pokes = dict[int, tuple[int, int]]
+
+POKE_MS = 60_000
 
 _ADDRESSES = (BATTERY, BATTERY_ALIAS)
 
@@ -38,6 +45,8 @@ class Battery:
     def __init__(self, serial: str = "SOCO-BMS-EMU-001") -> None:
         self.told: Told | None = None
         self.overrides: dict[str, int] = {}
+        self.pokes: Pokes = {}
+        self._told_pokes = self.pokes
         self._reading: dict[str, int] | None = None
         self._constant_replies = {
             reply_key(address, command): encode(record, address)
@@ -73,25 +82,58 @@ class Battery:
         self.overrides = {
             name: value for name, value in self.overrides.items() if name not in names
         }
+        self.pokes = {
+            byte: poke
+            for byte, poke in self.pokes.items()
+            if fields.NAMES_BY_BYTE[byte] not in names
+        }
         self._publish()
+
+    def poke(self, byte: int, value: int, now_ms: int) -> None:
+        """Replace one byte of the status, until `end_pokes` ends that."""
+        pokes = dict(self.pokes)
+        pokes[byte] = value, now_ms
+        self.pokes = pokes
+        self._publish()
+
+    def end_pokes(self, now_ms: int, is_moving: bool) -> None:
+        """End those that have had their minute, or all if the bike is moving."""
+        if self.pokes:
+            self.pokes = {
+                byte: poke
+                for byte, poke in self.pokes.items()
+                if clock.age_ms(poke[1], now_ms) < POKE_MS and not is_moving
+            }
+            self._publish()
 
     def _publish(self) -> None:
         """Build until `told` is from the present inputs, which a tick may have just replaced."""
         while True:
             told, reading, overrides = self.told, self._reading, self.overrides
+            pokes = self.pokes
             if reading is None:
                 self.told = None
                 return
-            if told and told.overrides is overrides and told.reading == reading:
+            is_same = told and told.overrides is overrides and told.reading == reading
+            if is_same and self._told_pokes == pokes:
                 return
-            self.told = self._build(reading, overrides)
+            self.told, self._told_pokes = self._build(reading, overrides, pokes), pokes
 
-    def _build(self, reading: "dict[str, int]", overrides: "dict[str, int]") -> Told:
+    def _build(
+        self, reading: "dict[str, int]", overrides: "dict[str, int]", pokes: "Pokes"
+    ) -> Told:
         values = dict(reading)
         values.update(overrides)
         status = BatteryStatus(*[values[name] for name in fields.NAMES])
         replies = dict(self._constant_replies)
         frame = encode(status)
+        if pokes:
+            payload = bytearray(frame[5:-2])
+            for byte, (value, _) in pokes.items():
+                payload[byte] = value
+            frame = encode_frame(REPLY, MASTER, BATTERY, bytes(payload))
+            values = dict(zip(fields.NAMES, decode(frame)[1]))
+            values["charging"] = int(payload[-1] == STATE_CHARGING)
         for address in _ADDRESSES:
             # The checksum does not cover the addresses, so one encoding serves both.
             replies[reply_key(address, COMMAND_STATUS)] = frame[:3] + bytes((address,)) + frame[4:]

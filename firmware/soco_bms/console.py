@@ -52,6 +52,11 @@ class Console:
     def release(self, *names: str) -> None:
         self._battery.release(names or fields.NAMES)
 
+    def poke(self, byte: int, value: int) -> None:
+        from .instruments._poke import poke
+
+        _show(poke(self._app.emulator, byte, value))
+
     def calibrate(self, voltage: float) -> None:
         from .instruments._commands import calibrate
 

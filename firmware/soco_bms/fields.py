@@ -8,6 +8,8 @@ if TYPE_CHECKING:
 
 # In the order of BatteryStatus.
 NAMES = ("voltage", "soc", "temp", "current", "cycles", "discharge_cycles", "faults", "charging")
+# The field in each byte of the status. The two counters have two bytes each.
+NAMES_BY_BYTE = NAMES[:5] + NAMES[4:6] + NAMES[5:]
 LIMITS = {
     "voltage": (0, 255, " V"),
     "soc": (0, 100, " %"),

@@ -155,8 +155,9 @@ class Responder:
         return self._echo
 
     def age(self, now_ms: int) -> None:
-        """Forget the controller's status once it is old. Call it several times a second."""
+        """Let the controller's status and any pokes expire. Call it several times a second."""
         self.controller.age(now_ms)
+        self._battery.end_pokes(now_ms, self.controller.is_moving)
 
     def _drop_request(self) -> None:
         """Somebody else has the line, so the moment to answer is past."""
@@ -176,6 +177,7 @@ class Responder:
             record = decode(frame)[1] if unit == CONTROLLER and frame[0] == REPLY[0] else None
             if isinstance(record, ControllerStatus):
                 self.controller.note(record, now_ms)
+                self._battery.end_pokes(now_ms, self.controller.is_moving)
                 if self._on_moving and self.controller.is_moving:
                     self._on_moving(now_ms)
         elif frame[0] == REPLY[0]:

@@ -28,6 +28,7 @@ def report_of(app: "App", settings: "Settings") -> "Report":
         "details": [line for feed in emulator.feeds for line in _details(feed.source)],
         "values": dict(told.values) if told else None,
         "origins": {name: _origin(name, app, settings) for name in fields.NAMES},
+        "pokes": [[byte, value] for byte, (value, _) in sorted(emulator.battery.pokes.items())],
         "saved": dict(settings.values),
         "controller": _controller_values(emulator.responder.controller),
         "counters": dict(emulator.responder.counts),
@@ -79,6 +80,13 @@ def _details(source: "Source") -> "list[str]":
 
 
 def _origin(name: str, app: "App", settings: "Settings") -> str:
+    pokes = [
+        f"byte {byte} poked to {value}"
+        for byte, (value, _) in sorted(app.emulator.battery.pokes.items())
+        if fields.NAMES_BY_BYTE[byte] == name
+    ]
+    if pokes:
+        return "override, " + " and ".join(pokes)
     override = app.emulator.battery.overrides.get(name)
     if override is None:
         return app.emulator.source.origin(name)

@@ -6,6 +6,7 @@ _HELP = """\
 bms.set(soc=80, temp=20)  override the source, field by field
 bms.release("soc")        give fields back to the source; with no names, all
 bms.feed(soc=61)          hand in a reading, if the source's type is "own"
+bms.poke(9, 4)            put any value into a byte of the status, for a minute
 bms.status()              what the bike is told, and how the bus is doing
 bms.report()              the same as a dict, for scripts
 bms.calibrate(voltage=V)  correct the gauge's divider from a multimeter

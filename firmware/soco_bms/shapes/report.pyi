@@ -32,6 +32,8 @@ class Report(TypedDict):
     # Both by field name.
     values: dict[str, int] | None
     origins: dict[str, str]
+    # The number and the value of each byte that `bms.poke` holds.
+    pokes: list[list[int]]
     # The overrides that the next start will find.
     saved: dict[str, int]
     # None while it is silent.

@@ -134,6 +134,7 @@ ON_THE_BOARD = [
         "soc (80 %). Likely cause: It was set by hand.",
     ),
     ("override", riding(typed("bms.set(charging=True)", "bms.save()")), "and saved"),
+    ("override", riding(typed("bms.poke(9, 1)")), "byte 9 (1)"),
     (
         "saved_override",
         riding(typed("bms.set(soc=80)", "bms.save()", "bms.release()")),

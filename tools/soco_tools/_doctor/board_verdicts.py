@@ -167,7 +167,7 @@ class BoardJudge(BusJudge):
         return verdict("replies_interrupted", replies=battery.replies, polls=battery.polls)
 
     def _charging(self) -> Iterator[Verdict]:
-        if "charging" not in self._states["overrides"]:
+        if "override" not in self._report["origins"]["charging"]:
             yield from super()._charging()
 
     def _slowness(self) -> Iterator[Verdict]:
@@ -191,6 +191,9 @@ class BoardJudge(BusJudge):
             yield verdict("override", values=values, and_saved=and_saved)
         elif saved:
             yield verdict("saved_override", values=_value_words(list(saved), saved))
+        if pokes := report.get("pokes"):
+            values = ", ".join(f"byte {byte} ({value})" for byte, value in pokes)
+            yield verdict("override", values=values, and_saved=", for a minute")
 
     def _firmware(self) -> Iterator[Verdict]:
         report = self._report
