@@ -3,7 +3,7 @@
 import gc
 import sys
 
-from . import clock, sources
+from . import clock, health, sources
 from ._blinking import blink
 from ._errors import in_words
 from ._modules import unload_all_but
@@ -164,6 +164,9 @@ class App:
         self._timer.deinit()
         self._bus.release()
         self._scheduler.close()
+        self.emulator.state = health.STOPPED
+        if self.display:
+            self.display.stop()
         if self.radio_pack:
             self.radio_pack.reader.stop()
         if self._set_led:

@@ -12,6 +12,7 @@ NOT_POLLED = "not_polled"
 SWAPPED = "swapped"
 NOISY = "noisy"
 SILENT = "silent"
+STOPPED = "stopped"
 
 EXPLANATIONS = {
     ANSWERING: "the bike is polling, and we answer",
@@ -21,6 +22,7 @@ EXPLANATIONS = {
     SWAPPED: "A and B are swapped: exchange the two bus wires",
     NOISY: "bytes arrive, but no frames: check the wires and the ground",
     SILENT: "nothing on the bus: is the bike on, and wired?",
+    STOPPED: "the emulator is stopped",
 }
 
 # What C5 5C, the start of every request, becomes on an inverted line.

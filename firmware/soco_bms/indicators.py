@@ -1,6 +1,6 @@
 """What the display shows, and the task that keeps it up to date."""
 
-from . import health
+from . import clock, health
 from ._blinking import blink, blink_times_ms  # noqa: F401
 from .lcd import COLUMNS, Lcd
 from .tracking.feeds import FALLBACK, HELD
@@ -60,6 +60,10 @@ def screen_lines(emulator: "Emulator") -> "tuple[str, str]":
     return top, note
 
 
+async def _sleep(delay_ms: int) -> None:
+    clock.sleep_us(1000 * delay_ms)
+
+
 class Display:
     def __init__(
         self,
@@ -84,9 +88,23 @@ class Display:
                     self._set_present(False)
             await pause(_SEARCH_MS)
 
+    def stop(self) -> None:
+        """Show that the emulator has stopped, since the last lines would stay on the display."""
+        if self.is_present:
+            try:
+                self._show_stopped().send(None)
+            except (StopIteration, OSError):
+                return
+
+    async def _show_stopped(self) -> None:
+        # A write may have been cut off half way.
+        await self._lcd.reset(_sleep)
+        await self._lcd.show(("Soco BMS", "Stopped"), _sleep)
+
     async def _drive(self, lcd: Lcd, pause: "Pause") -> None:
         while True:
             await lcd.reset(pause)
+            self._lcd = lcd
             self._set_present(True)
             for _ in range(_REFRESHES_PER_RESET):
                 await pause(_REFRESH_MS)

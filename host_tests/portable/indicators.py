@@ -2,7 +2,7 @@ from soco_bms import clock
 from soco_bms.radio.led import RadioLed
 from soco_tools.sim import machine
 
-from .support import Table
+from .support import Table, printed
 
 
 def test_the_display_shows_the_values_and_the_polling(flash):
@@ -16,6 +16,22 @@ def test_the_display_shows_the_values_and_the_polling(flash):
     table.bms.set(charging=True)
     table.run(600)
     assert table.lcd.lines()[1].startswith("CHARGING")
+
+
+def test_a_stopped_emulator_does_not_show_the_bike_as_told(flash):
+    table = Table(flash)
+    table.ride()
+    table.run(2000)
+    table.bms.stop()
+    assert table.lcd.lines() == ("Soco BMS        ", "Stopped         ")
+    assert "is told:" not in printed(table.bms.status)
+    assert (table.bms.report()["bus"], table.bms.report()["values"]) == ("stopped", None)
+    table.bms.start()
+    table.run(2000)
+    assert table.lcd.lines()[1].startswith("Bike OK")
+    table.lcd.is_plugged = False
+    table.bms.stop()
+    assert not table.bms.report()["running"]
 
 
 def test_a_missing_display_costs_no_reply(flash):

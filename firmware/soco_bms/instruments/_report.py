@@ -26,7 +26,7 @@ def report_of(app: "App", settings: "Settings") -> "Report":
         "source": emulator.freshness,
         "alarms": list(emulator.alarms),
         "details": [line for feed in emulator.feeds for line in _details(feed.source)],
-        "values": dict(told.values) if told else None,
+        "values": dict(told.values) if told and app.is_running else None,
         "origins": {name: _origin(name, app, settings) for name in fields.NAMES},
         "pokes": [[byte, value] for byte, (value, _) in sorted(emulator.battery.pokes.items())],
         "saved": dict(settings.values),
