@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 from hypothesis import settings
 
-from soco_bms import clock, startup
+from soco_bms import _started, clock
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -19,8 +19,8 @@ def real_clock():
     """A virtual board takes over the firmware's clock; give it back."""
     saved = dict(vars(clock))
     yield
-    while startup._started:
-        startup._started.pop().stop()
+    while _started:
+        _started.pop().stop()
     vars(clock).update(saved)
 
 

@@ -1,6 +1,6 @@
 """The watchdog bites on a hang alone, and the board then says so."""
 
-from soco_bms import startup
+from soco_bms import _started
 from soco_tools.sim._resets import HARD, POWER_ON, SOFT, WATCHDOG
 
 from .bridge import use_variant
@@ -23,7 +23,7 @@ def tables(flash):
 
 def reset(table, flash, cause):
     """Nothing of the old firmware gets to run."""
-    startup._started.clear()
+    _started.clear()
     table.board.set_timer(0, None)
     table.board._resets.reset(cause)
     table.bms = table.board.boot(flash)

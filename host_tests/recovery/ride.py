@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from portable.support import printed
-from soco_bms import startup
+from soco_bms import _started
 from soco_bms.flash import store
 from soco_tools.sim._resets import POWER_ON
 from soco_tools.sim.bike import Bike
@@ -75,7 +75,7 @@ class Ride:
     def close(self):
         Tripwire.remove()
         vars(store).pop("open", None)
-        startup._started.clear()
+        _started.clear()
         self._folder.cleanup()
 
     def status(self):
@@ -107,7 +107,7 @@ class Ride:
     def cut_power(self, duration_ms):
         Tripwire.remove()
         self.note_bus_fault(duration_ms)
-        startup._started.clear()
+        _started.clear()
         self.board.set_timer(0, None)
         self.board._resets.reset(POWER_ON)
         self.bms.lose_board()

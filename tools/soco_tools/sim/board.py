@@ -6,7 +6,7 @@ Code takes no time here, unless `slow_down` is called.
 import gc
 import sys
 
-from soco_bms import clock, startup
+from soco_bms import _started, clock, startup
 
 from . import machine
 from ._memory import Esp32Memory
@@ -37,8 +37,8 @@ class VirtualBoard(BareBoard):
 
     def __init__(self, chip: str, bus_uart: int, ticks_start_ms: int = 0) -> None:
         # While `machine` is still the last board's, since stopping starts its watchdog's timer.
-        while startup._started:
-            startup._started.pop().stop()
+        while _started:
+            _started.pop().stop()
         super().__init__(chip, bus_uart)
         self.radio = None
         self._ticks_start_us = ticks_start_ms * 1000
@@ -62,8 +62,8 @@ class VirtualBoard(BareBoard):
             raise OSError("GPIO12 is high at reset, so the flash gets 1.8 V and cannot be read")
         self._clear_memory()
         bms = startup.start(folder + "/")
-        if self._memory and startup._started:
-            self._memory.load(startup._started[-1]._app)
+        if self._memory and _started:
+            self._memory.load(_started[-1]._app)
         return bms
 
     def slow_down(self, look_us: int) -> None:
