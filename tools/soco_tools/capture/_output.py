@@ -69,7 +69,24 @@ class Formatter:
         added = RAW_COLUMNS if protocol.name == SOCO else ("cell_min_v",)
         self._columns = (*protocol.columns, "hex", *added)
         columns = ["time_s", "protocol", "kind", *self._columns]
+        # What follows a frame's own fields, and so cannot be cached with them.
+        self._json_end = "}\n"
+        self._csv_end = "\n"
+        if protocol.name == SOCO:
+            columns.append("mark")
+            self._csv_end = ",\n"
         self.header = ",".join(columns) + "\n" if form == "csv" else ""
+
+    def mark(self, number: int, time_s: float, say: Callable[[str], None]) -> str:
+        """The mark's line of text. Rows are only for frames, so later rows get its number."""
+        line = f"{time_s:9.3f}  --- mark {number} ---"
+        if self._form == "text":
+            return line + "\n"
+        say(line)
+        self._json_end = f',"mark":{number}}}\n'
+        if self._protocol.name == SOCO:
+            self._csv_end = f",{number}\n"
+        return ""
 
     def _text_body(self, frame: bytes) -> str:
         kind, _, words = self._protocol.describe(frame)
@@ -82,11 +99,11 @@ class Formatter:
 
     def _json_body(self, frame: bytes) -> str:
         kind, values, _ = self._protocol.describe(frame)
-        return jsonl_record(self._protocol.name, kind, values, frame)[1:] + "\n"
+        return jsonl_record(self._protocol.name, kind, values, frame)[1:-1]
 
     def _json_line(self, event: Event) -> str:
         time_s = event.chunk.time_s
-        body = self._body(event.raw)
+        body = self._body(event.raw) + self._json_end
         return "{" + body if time_s is None else f'{{"time_s":{time_s:.4f},{body}'
 
     def _csv_body(self, frame: bytes) -> str:
@@ -99,7 +116,7 @@ class Formatter:
         if self._cell_columns:
             values["cell_min_v"] = self._cell_min_v(values)
         cells = map(values.get, self._columns)
-        return str(self._csv.writerow((self._protocol.name, kind, *cells)))
+        return str(self._csv.writerow((self._protocol.name, kind, *cells)))[:-1]
 
     def _cell_min_v(self, values: Values) -> object:
         """Of a list that comes in several frames, the lowest so far."""
@@ -113,4 +130,6 @@ class Formatter:
 
     def _csv_line(self, event: Event) -> str:
         time_s = event.chunk.time_s
-        return ("," if time_s is None else f"{time_s:.4f},") + self._body(event.raw)
+        return (
+            ("," if time_s is None else f"{time_s:.4f},") + self._body(event.raw) + self._csv_end
+        )

@@ -22,6 +22,7 @@ _BYTES = r"((?:[0-9A-Fa-f]{2}[ \t]*)*+)(.*)"
 _RECORD = re.compile(rf"[\s>]*(\d{{1,12}}\.\d+)\s+{_BYTES}", re.ASCII)
 _MORE_BYTES = re.compile(rf"\s*{_BYTES}", re.ASCII)
 _NO_RECORD = re.compile(r"[\s>]*(?:\\?#|```|started\s|$)")
+_MARK = re.compile(r"[\s>]*\\?#\s*mark\s+(\d{1,9})\s+at\s+(\d{1,12}\.\d+)", re.ASCII)
 _SOME_BYTES = re.compile(r"\b(?:[0-9A-Fa-f]{2}\W){6}")
 _BYTES_PER_LINE = 512
 _SYNC_S = 2
@@ -66,6 +67,10 @@ class Recorder:
     def add_comment(self, text: str) -> None:
         self._write(f"# {text}\n")
 
+    def add_mark(self, number: int, time_s: float) -> None:
+        """Writes the mark as a comment, which earlier releases pass over."""
+        self.add_comment(f"mark {number} at {time_s:.4f} s")
+
     def close(self) -> None:
         self._file.close()
 
@@ -92,7 +97,11 @@ def first_header(text: str) -> re.Match[str] | None:
     return next(filter(None, map(HEADER.match, lines)), None)
 
 
-def read_native(lines: Iterable[tuple[int, str]], warn: Callable[[str], None]) -> Iterator[Chunk]:
+def read_native(
+    lines: Iterable[tuple[int, str]],
+    warn: Callable[[str], None],
+    on_mark: Callable[[int, float], None] = lambda number, time_s: None,
+) -> Iterator[Chunk]:
     """Captures that were joined end to end read as one, with their times running on."""
     base_s = last_s = 0.0
     last_number = byte_count = 0
@@ -114,6 +123,8 @@ def read_native(lines: Iterable[tuple[int, str]], warn: Callable[[str], None]) -
                     if int(header[1]) != FORMAT:
                         raise UserError(f"capture format {header[1]} needs a newer soco-bms")
                     base_s, is_below_header = last_s, True
+                elif mark := _MARK.match(line):
+                    on_mark(int(mark[1]), base_s + float(mark[2]))
                 elif not _NO_RECORD.match(line) and (is_below_header or _SOME_BYTES.search(line)):
                     warn(f"line {number}: not a time and bytes, so it is left out")
                 continue

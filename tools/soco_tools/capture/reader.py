@@ -45,6 +45,7 @@ class Recording:
         self.name = name
         self.form = "raw bytes"
         self.on_progress: Callable[[int], None] = lambda byte_count: None
+        self.on_mark: Callable[[int, float], None] = lambda number, time_s: None
         self._file = file
         self.byte_count = 0
         self._head = file.read(_BLOCK_BYTES)
@@ -78,7 +79,7 @@ class Recording:
             return cut_events(ssm.read_ssm(self._blocks()), protocol)
         if self._native_header:
             self.form = "a capture"
-            return cut_events(native.read_native(self._lines(), warn), protocol)
+            return cut_events(native.read_native(self._lines(), warn, self.on_mark), protocol)
         head = list(enumerate(_AFTER_LINE_END.split(self.head_text[:_TRIED_CHARS]), 1))
         if layout := find_layout(head, protocol.baud_rate):
             self.form = "a logic analyser's export"

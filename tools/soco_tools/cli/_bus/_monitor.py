@@ -44,7 +44,9 @@ def monitor(
         typer.Option("--port", metavar="PORT", help="Serial port, such as /dev/ttyUSB0 or COM3."),
     ] = None,
     protocol: ProtocolOption = None,
-    record: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a capture.")] = None,
+    record: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a capture; a key sets a mark in it.")
+    ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace that capture.")] = False,
     view: Annotated[View, typer.Option(help="Scroll, or a row for each kind.")] = View.log,
     form: FormatOption = Format.text,
@@ -59,6 +61,7 @@ def monitor(
     """Watch a live bus, and record it. Never transmits."""
     from ..._board.tap.listener import BoardListener
     from ..._board.usb import BoardPort, find_port
+    from .._demo.keys import has_keyboard, keyboard
     from .._views.monitor import DashboardView, LogView, monitor
     from .._views.silence import silence_note
 
@@ -85,7 +88,7 @@ def monitor(
             if recorder:
                 recorder.add_comment(text)
 
-        listener = BoardListener(opened, codec, note_gap) if via_board else Listener(opened, codec)
+        listener = BoardListener(opened, codec, note_gap, say) if via_board else Listener(opened, codec)
         if isinstance(listener, BoardListener):
             stack.callback(listener.session.close)
         if record:
@@ -93,6 +96,11 @@ def monitor(
             stack.enter_context(closing(recorder))
             if codec.name in ("jk", "jk-ble"):
                 say("Note: a JK's replies hold its password, and so will this capture")
+        ready = f"Listening on {port}; Ctrl-C ends it"
+        read_keys = None
+        if record and has_keyboard():
+            read_keys = stack.enter_context(keyboard())
+            ready += ", and any other key sets a mark"
         shown = (
             DashboardView(codec) if view == View.dashboard else LogView(codec, form, say, changes)
         )
@@ -101,6 +109,7 @@ def monitor(
             shown,
             recorder,
             seconds,
-            lambda: say(f"Listening on {port}; Ctrl-C ends it"),
+            lambda: say(ready),
             lambda: say(silence_note(codec.name, port, via_board)),
+            read_keys,
         )

@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 # The arrow keys become + and -.
 _ARROWS = {
@@ -21,7 +21,7 @@ def _translate(typed: bytes) -> str:
 
 @contextmanager
 def keyboard() -> Iterator[Callable[[], str]]:
-    """Gives a function that returns the keys typed since its last call."""
+    """Gives a function that returns the keys typed since its last call. It needs a terminal."""
     if sys.platform == "win32":
         import msvcrt
 
@@ -38,14 +38,28 @@ def keyboard() -> Iterator[Callable[[], str]]:
         import tty
 
         terminal = sys.stdin.fileno()
+        saved = termios.tcgetattr(terminal)
 
         def read_terminal() -> str:
-            is_ready = select.select([terminal], [], [], 0)[0]
-            return _translate(os.read(terminal, 256)) if is_ready else ""
+            # A terminal that has been closed has no more keys.
+            with suppress(OSError):
+                if select.select([terminal], [], [], 0)[0] and has_keyboard():
+                    return _translate(os.read(terminal, 256))
+            return ""
 
-        saved = termios.tcgetattr(terminal)
-        tty.setcbreak(terminal)
         try:
+            tty.setcbreak(terminal)
             yield read_terminal
         finally:
-            termios.tcsetattr(terminal, termios.TCSADRAIN, saved)
+            with suppress(termios.error):
+                if has_keyboard():
+                    termios.tcsetattr(terminal, termios.TCSADRAIN, saved)
+
+
+def has_keyboard() -> bool:
+    """Whether keys can be read. A background job would be stopped for touching the terminal."""
+    if sys.platform != "win32":
+        # It fails where no shell controls the jobs.
+        with suppress(OSError):
+            return os.tcgetpgrp(sys.stdin.fileno()) == os.getpgrp()
+    return sys.stdin.isatty()

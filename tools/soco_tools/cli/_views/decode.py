@@ -51,6 +51,11 @@ def decode(
         write()
         say(f"{event.place}: {describe_problem(event.kind, event.raw, count)}")
 
+    def show_mark(number: int, time_s: float) -> None:
+        write()
+        print(end=formatter.mark(number, time_s, say), flush=True)
+
+    recording.on_mark = show_mark
     try:
         for event in recording.events(protocol, say):
             if noise and event.kind != NOISE:

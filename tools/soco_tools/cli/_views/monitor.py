@@ -5,6 +5,7 @@ import sys
 import threading
 from collections import Counter
 from collections.abc import Callable
+from itertools import count
 
 from rich.console import Group, RenderableType
 from rich.live import Live
@@ -45,6 +46,9 @@ class LogView:
                 problem = describe_problem(event.kind, shown, len(shown))
                 self._say(f"{event.time_s:9.3f}  {problem}")
 
+    def show_mark(self, number: int, time_s: float) -> None:
+        print(end=self._formatter.mark(number, time_s, self._say), flush=True)
+
     def close(self) -> None:
         sys.stdout.flush()
 
@@ -57,6 +61,7 @@ class DashboardView:
         self._counts: Counter[str] = Counter()
         self._latest: dict[str, tuple[float, str]] = {}
         self._damage = Damage()
+        self._last_mark = ""
         self._now_s = self._drawn_s = 0.0
         self._live = Live(self._draw(), auto_refresh=False)
         self._live.start(refresh=True)
@@ -74,6 +79,9 @@ class DashboardView:
             self._drawn_s = now_s
             self._live.update(self._draw(), refresh=True)
 
+    def show_mark(self, number: int, time_s: float) -> None:
+        self._last_mark = f"; mark {number} at {time_s:.3f} s"
+
     def close(self) -> None:
         self._live.update(self._draw())
         self._live.stop()
@@ -89,7 +97,7 @@ class DashboardView:
         footer = self._damage.summary()
         if self._protocol.name == SOCO and not self._counts and self._damage.is_swapped():
             footer += ": A and B are swapped"
-        return Group(table, Text(footer))
+        return Group(table, Text(footer + self._last_mark))
 
 
 def monitor(
@@ -99,8 +107,13 @@ def monitor(
     seconds: float | None,
     say_ready: Callable[[], None],
     on_silence: Callable[[], None] | None = None,
+    read_keys: Callable[[], str] | None = None,
 ) -> None:
-    """`on_silence` is called once for each stretch of some seconds in which nothing is heard."""
+    """`on_silence` is called once for each stretch of some seconds in which nothing is heard.
+
+    Whenever `read_keys` gives a key, the recording gets a mark.
+    """
+    mark_numbers = count(1)
     silence = SilenceWatch(on_silence or (lambda: None))
     # An exception between reading a frame and writing it would lose that frame.
     stop = threading.Event()
@@ -113,6 +126,12 @@ def monitor(
                 recorder.add(event)
         view.show(events, listener.now_s)
         silence.note(bool(events), listener.now_s)
+        if recorder and read_keys and read_keys():
+            number = next(mark_numbers)
+            # As the capture has it, so that decode shows the same time.
+            time_s = round(listener.now_s, 4)
+            recorder.add_mark(number, time_s)
+            view.show_mark(number, time_s)
 
     say_ready()
     try:
