@@ -57,9 +57,12 @@ class BoardOnUsb(BehindAPty):
                 self.write(key)
                 continue
             self.write("\r\n")
-            if line == "bms._tap()\r" and self.error:
-                self.write(f"Traceback (most recent call last):\r\n{self.error}\r\n")
-            elif line == "bms._tap()\r":
-                self._serve(self.table.bms)
+            self.enter(line)
             line = ""
             self.write(">>> ")
+
+    def enter(self, line):
+        if line == "bms._tap()\r" and self.error:
+            self.write(f"Traceback (most recent call last):\r\n{self.error}\r\n")
+        elif line == "bms._tap()\r":
+            self._serve(self.table.bms)

@@ -24,6 +24,7 @@ class RawPrompt:
                 remove=lambda path: os.remove(self._real(path)),
                 rename=lambda old, new: os.rename(self._real(old), self._real(new)),
             ),
+            "sys": SimpleNamespace(modules={}),
             "machine": SimpleNamespace(reset=self._reset),
             "time": SimpleNamespace(sleep_ms=table.run),
         }

@@ -3,7 +3,7 @@
 import ast
 import io
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from typing import Any, Self
 
@@ -15,6 +15,7 @@ from .._basics.errors import UserError, printable
 from .._basics.port import AnyPort, UsbPort
 from .bus_check import hears_a_bus
 from .errors import BusAdapterError, NoAnswerError, NoPromptError
+from .main_py import MainPy
 
 _PROMPT_S, _PROMPT_TRIES = 3, 4
 _ANSWER_S = 30
@@ -43,6 +44,7 @@ class _Serial:
     def __init__(self, port: AnyPort) -> None:
         self._port, self._unread = port, bytearray()
         self.write = port.write
+        self.on_data: Callable[[bytes], None] | None = None
         self.allow(0)
 
     def allow(self, limit_s: float) -> None:
@@ -61,6 +63,8 @@ class _Serial:
 
     def _receive(self, data: bytes) -> None:
         self._unread += data
+        if self.on_data:
+            self.on_data(data)
         self._bytes_left -= len(data)
         if self._bytes_left < 0 or (not data and time.monotonic() > self._end_s):
             raise _SilenceError
@@ -74,13 +78,14 @@ class _Transport(SerialTransport):  # type: ignore[misc]
 
 
 class Repl:
-    """Open it with `with`, which leaves the board at its usual prompt.
+    """Open it with `with`, which leaves the board at its usual prompt or back in its main.py.
 
-    After a call has failed, the next one looks for the prompt anew.
+    `say` is told what became of a main.py. After a call has failed, the next one looks for the prompt anew.
     """
 
-    def __init__(self, port: UsbPort) -> None:
+    def __init__(self, port: UsbPort, say: Callable[[str], None] | None = None) -> None:
         self.port_name, self._port = port.name, port
+        self._main_py = MainPy(port, say)
         self._is_open = True
         self._forget_prompt()
 
@@ -98,6 +103,7 @@ class Repl:
                 self._port.write(b"\x03")
                 self._transport.exit_raw_repl()
                 self._port.drain()
+        self._main_py.start_again()
 
     def run(self, code: str, timeout_s: float | None = None) -> list[str]:
         """The lines that it printed, safe for a terminal."""
@@ -126,6 +132,7 @@ class Repl:
         resetting = f"import machine,time;time.sleep_ms({_RESET_DELAY_MS});machine.reset()"
         with self._answering(_ANSWER_S):
             self._transport.exec_raw_no_follow(f"{code_before}\n{resetting}")
+        self._main_py.forget()
         self._let_go()
         # Until then, the next Ctrl-C would call the reset off.
         time.sleep(2 * _RESET_DELAY_MS / 1000)
@@ -145,9 +152,11 @@ class Repl:
 
     def _find_prompt(self) -> None:
         """Opening its port can reset a board, which misses what it is sent while it boots."""
+        self._transport.serial.on_data = self._main_py.hear
         for _ in range(_PROMPT_TRIES):
             with suppress(_SilenceError), self._limited(_PROMPT_S):
                 self._transport.enter_raw_repl(soft_reset=False)
+                self._transport.serial.on_data = None
                 return
         raise NoPromptError(
             f"no MicroPython prompt on {self.port_name}. Check --port, or for a new board run:\n"

@@ -7,6 +7,7 @@ while the port is open, as with mpremote, and RTS is never on without DTR.
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 
 from .._basics.errors import UserError
 from .bus_check import REPL_BAUD_RATE
@@ -65,5 +66,5 @@ def find_port() -> str:
 
 @contextmanager
 def prompt_on(port_name: str) -> Iterator[Repl]:
-    with BoardPort(port_name) as port, Repl(port) as repl:
+    with BoardPort(port_name) as port, Repl(port, partial(print, file=sys.stderr)) as repl:
         yield repl

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from soco_bms import codes
+from soco_bms import codes, sources
 from soco_bms.tracking import feeds
 
 from .._basics.port import AnyPort
@@ -47,8 +47,12 @@ def visit_board(
 ) -> Visit:
     """`say` is told of progress. `genuine_pico` is the key of [wiring], if it is known."""
     try:
-        listener = BoardListener(port, open_protocol(), say)
+        listener = BoardListener(port, open_protocol(), say, say)
         try:
+            if listener.session.main_py.is_interrupted:
+                facts = listener.session.facts()
+                if sources.OWN in sources.names_in(facts["config"]["source"]):
+                    return _visit_without_readings(listener, seconds, facts, genuine_pico)
             say(f"Listening through {port.name} for {seconds:g} s")
             return _visit(listener, say, seconds, genuine_pico)
         finally:
@@ -88,6 +92,16 @@ def _visit(
     judge = BoardJudge(
         open_protocol(), Traffic(events), facts, has_left_a_poll, genuine_pico, earlier_late_count
     )
+    return Visit(judge.diagnosis(), facts, events)
+
+
+def _visit_without_readings(
+    listener: BoardListener, seconds: float, facts: "Facts", genuine_pico: bool | None
+) -> Visit:
+    """We have stopped the program that feeds the board, so judge the facts from the start."""
+    lasts_s = (feeds.FRESH_MS + facts["config"]["source"]["hold_ms"]) / 1000
+    events = listener.listen_for(min(seconds, lasts_s / 2)) + listener.finish()
+    judge = BoardJudge(open_protocol(), Traffic(events), facts, genuine_pico=genuine_pico)
     return Visit(judge.diagnosis(), facts, events)
 
 

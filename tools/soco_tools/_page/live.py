@@ -42,6 +42,10 @@ _ORIGINS = {
     "gauge": "the built-in gauge",
     "bms.feed": "your own program",
 } | {name: f"the BMS ({name})" for name in packs.ALL_NAMES}
+_MAIN_PY_STOPPED = (
+    "Your main.py is stopped while this page watches. Disconnect starts it again. "
+    "If you close the page instead, it stays stopped until the board restarts."
+)
 _FRESHNESS = {
     feeds.FRESH: "",
     feeds.HELD: "The source has gone quiet. The bike is told its last reading for a short while.",
@@ -87,7 +91,10 @@ class Live:
             self._last_s = self._listener_began_s + (event.time_s or 0)
             chunk = event.chunk._replace(time_s=self._last_s)
             self._lines.extend(record_lines(event._replace(chunk=chunk)))
-        return _facts_view(facts)
+        view = _facts_view(facts)
+        if listener.session.main_py.is_interrupted:
+            view["source"] = f"{_MAIN_PY_STOPPED} {view['source']}".strip()
+        return view
 
     def pause(self) -> None:
         """Gives the board's prompt back."""
@@ -115,7 +122,9 @@ def _facts_view(facts: "Facts") -> View:
     set_names = [name for name, origin in report["origins"].items() if "override" in origin]
     return {
         "is_answering": report["bus"] == health.ANSWERING,
-        "bus": sentence(health.EXPLANATIONS.get(report["bus"], "the emulator is stopped")),
+        "bus": sentence(
+            health.EXPLANATIONS[report["bus"] if report["running"] else health.STOPPED]
+        ),
         "source": _FRESHNESS.get(report["source"], ""),
         "alarms": [printable(alarm) for alarm in report["alarms"]],
         "polls": report["counters"]["polls"],

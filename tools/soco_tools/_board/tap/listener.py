@@ -21,14 +21,23 @@ class BoardListener(Listener):
     """Times count from its creation, and are those at which a first byte began.
 
     `on_gap` is told of bytes that are missing, once all before them have been given out.
+    `say` is told what becomes of an owner's main.py.
     """
 
-    def __init__(self, port: AnyPort, protocol: Protocol, on_gap: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        port: AnyPort,
+        protocol: Protocol,
+        on_gap: Callable[[str], None],
+        say: Callable[[str], None] | None = None,
+    ) -> None:
         super().__init__(port, protocol)
-        self.session = Session(port)
+        self.session = Session(port, say)
         self.dropped_bytes = 0
         self._on_gap = on_gap
         self._board_us = self.session.begin()
+        if say and self.session.main_py.is_interrupted:
+            say("Note: the board's main.py is stopped for as long as we listen")
         self._now_s = self._last_s = self._sent_s = 0.0
         self._answered_s = time.monotonic()
         self._counted_drops = 0

@@ -4,6 +4,7 @@ import json
 import re
 import time
 from base64 import b64decode
+from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -17,6 +18,7 @@ from ..._basics.port import AnyPort
 from ..bus_check import REPL_BAUD_RATE as REPL_BAUD_RATE
 from ..bus_check import hears_a_bus
 from ..errors import BusAdapterError, NoPromptError
+from ..main_py import MainPy
 from . import refusals
 
 # Released here.
@@ -50,7 +52,9 @@ class Batch(NamedTuple):
 
 
 class Session:
-    def __init__(self, port: AnyPort) -> None:
+    def __init__(self, port: AnyPort, say: Callable[[str], None] | None = None) -> None:
+        """`say` is told what becomes of an owner's main.py."""
+        self.main_py = MainPy(port, say)
         self._port = port
         self._heard = b""
         self._format = tap.FORMAT
@@ -60,6 +64,7 @@ class Session:
         """Returns the board's microsecond counter."""
         self._refuse_a_bus()
         self._find_prompt()
+        self.main_py.confirm()
         self._port.write(_CALL)
         while True:
             line = self._line()
@@ -72,6 +77,8 @@ class Session:
                 self._give_receipt()
                 return int(greeting[2])
             if _ERROR_LINE.match(line):
+                if self.main_py.is_interrupted:
+                    self.close()
                 raise refusals.refusal(line, self._port.name)
 
     def batch(self) -> Batch:
@@ -90,6 +97,7 @@ class Session:
             # A Ctrl-C as well, since at the prompt the q would stay on the line.
             self._port.write(_QUIT + _CTRL_C)
             self._port.drain()
+        self.main_py.start_again()
 
     def _leave_a_poll(self) -> bool:
         """From the next batch on. Returns whether the board can."""
@@ -142,7 +150,9 @@ class Session:
             self._port.write(keys)
             heard, end_s = b"", time.monotonic() + limit_s
             while time.monotonic() < end_s:
-                heard = heard[-len(_PROMPT) :] + self._port.read()
+                data = self._port.read()
+                self.main_py.hear(data)
+                heard = heard[-len(_PROMPT) :] + data
                 if _PROMPT in heard:
                     self._heard = b""
                     return

@@ -88,7 +88,9 @@ def monitor(
             if recorder:
                 recorder.add_comment(text)
 
-        listener = BoardListener(opened, codec, note_gap, say) if via_board else Listener(opened, codec)
+        listener = (
+            BoardListener(opened, codec, note_gap, say) if via_board else Listener(opened, codec)
+        )
         if isinstance(listener, BoardListener):
             stack.callback(listener.session.close)
         if record:
