@@ -15,6 +15,7 @@ def blocks_of(page):
 
 BLOCKS = [block for page in PAGES for block in blocks_of(page)]
 LIBRARY_EXAMPLES = [code for _, code in blocks_of(ROOT / "docs/reference/library.md")]
+PROGRAMMING = ROOT / "docs/reference/programming.md"
 
 
 def blocks(wanted):
@@ -24,7 +25,8 @@ def blocks(wanted):
     ]
 
 
-def commands(program):
-    """In the order in which they stand."""
-    lines = (line for block in blocks("sh") for line in block.splitlines())
+def commands(program, page=None):
+    """In the order in which they stand, on one page or on all."""
+    found = [code for kind, code in blocks_of(page) if kind == "sh"] if page else blocks("sh")
+    lines = (line for block in found for line in block.splitlines())
     return [line for line in lines if line.split()[0] == program]

@@ -151,7 +151,14 @@ def test_every_key_is_documented_with_its_true_default():
     assert all(f'"{name}"' in text for name in packs.NAMES)
 
 
-@pytest.mark.parametrize("code", manual.blocks("python"), ids=lambda code: code[:20])
+KNOB_EXAMPLE, *REPL_EXAMPLES = manual.blocks("python")
+
+
+def test_the_readme_shows_the_knob_example_that_is_tested():
+    assert (ROOT / "examples/knob.py").read_text().endswith('"""\n\n' + KNOB_EXAMPLE)
+
+
+@pytest.mark.parametrize("code", REPL_EXAMPLES, ids=lambda code: code[:20])
 def test_repl_example(code, tmp_path):
     table = Table(make_flash(tmp_path, "source.type = 'gauge'"))
     table.board.volts[26] = 66 / 31

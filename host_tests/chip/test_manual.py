@@ -9,7 +9,9 @@ import manual
 from bench.ride import Ride, firmware
 from helpers import ROOT
 
-LINES = manual.commands("mpremote")
+# test_examples.py runs those.
+KNOB_LINES = "\n".join(manual.commands("mpremote", manual.PROGRAMMING))
+LINES = "\n".join(manual.commands("mpremote")).replace(KNOB_LINES + "\n", "").splitlines()
 MIP_AT = LINES.index("mpremote mip install package.json")
 MIP_LINES = LINES[MIP_AT : MIP_AT + 3]
 
