@@ -204,5 +204,6 @@ class SocoDescriber:
             words += _add_errors(values, codes.error_codes(errors))
         return values, words
 
-    def dashboard_reply(self, reply: messages.DashboardReply) -> tuple[_BikeValues, str]:
-        return {"unknown_0": reply.unknown_0}, "acknowledged"
+    def dashboard_reply(self, _reply: messages.DashboardReply) -> tuple[_BikeValues, str]:
+        # Release 1.0.0 gave the argument this name.
+        return {"unknown_0": _reply.unknown_0}, "acknowledged"
