@@ -2,7 +2,7 @@
 
 import typer
 
-from . import _decode, _doctor, _monitor, _plot, _poll, _replay
+from . import _compare, _decode, _doctor, _monitor, _plot, _poll, _replay
 from ._decode import decode
 from ._doctor import doctor
 from ._monitor import monitor
@@ -37,5 +37,5 @@ __all__ = [
 ]
 
 commands = typer.Typer()
-for _module in (_decode, _monitor, _replay, _poll, _doctor, _plot):
+for _module in (_decode, _compare, _monitor, _replay, _poll, _doctor, _plot):
     commands.add_typer(_module.commands)
