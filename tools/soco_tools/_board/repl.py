@@ -80,7 +80,8 @@ class _Transport(SerialTransport):  # type: ignore[misc]
 class Repl:
     """Open it with `with`, which leaves the board at its usual prompt or back in its main.py.
 
-    `say` is told what became of a main.py. After a call has failed, the next one looks for the prompt anew.
+    `say` is told what became of a main.py. After a call has failed, the next one looks for the
+    prompt anew.
     """
 
     def __init__(self, port: UsbPort, say: Callable[[str], None] | None = None) -> None:
