@@ -24,11 +24,11 @@ from helpers import (
     running,
     soco,
 )
+from packages.board.test_board_commands import WithRadio
+from packages.capture.test_reading_logs import ssm
+from packages.firmware.test_image import base_image
 from portable import published as p
 from portable.support import Table
-from rooms.board.test_board_commands import WithRadio
-from rooms.capture.test_reading_logs import ssm
-from rooms.firmware.test_image import base_image
 from soco_bms import __version__, packs
 from soco_tools._bike.config.schema import Config
 from soco_tools.cli import app

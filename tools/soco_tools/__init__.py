@@ -1,4 +1,4 @@
-"""The host tools behind the `soco-bms` command. architecture.md shows their rooms."""
+"""The host tools behind the `soco-bms` command. architecture.md shows their packages."""
 
 import sys
 

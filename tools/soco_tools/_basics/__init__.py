@@ -1,1 +1,1 @@
-"""What every room may use: errors, names, text, files, and commands to advise."""
+"""What every package may use: errors, names, text, files, and commands to advise."""

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from helpers import PATIENCE_S, ROOT, SOCO_BMS, Wire, one_line_failure, soco
+from packages.firmware.test_image import base_image
 from portable import published as p
-from rooms.firmware.test_image import base_image
 from soco_tools._basics.errors import UserError
 from soco_tools._basics.outputs import replace_in_folder, replacing, spare_inputs
 from soco_tools._bike.config.schema import Config

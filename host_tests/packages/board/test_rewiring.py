@@ -5,7 +5,7 @@ import subprocess
 import mpy_cross
 import pytest
 
-from rooms.board.test_install import Board, install_on  # noqa: F401
+from packages.board.test_install import Board, install_on  # noqa: F401
 from soco_bms import __version__
 from soco_tools._basics.errors import UserError
 from soco_tools._bike.circuit.upgrade import rewirings

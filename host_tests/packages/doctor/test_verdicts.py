@@ -12,6 +12,8 @@ import faults as f
 from board_on_usb import BoardOnUsb
 from faults import DALY, FIXED, GAUGE, Rig, having, linked, typed
 from helpers import ROOT, capture_text, events_of, one_line_failure, soco
+from packages.board.test_via_board import no_listening_first  # noqa: F401
+from packages.doctor.test_doctor import BATTERY, CONTROLLER, DASHBOARD, WELL, misheard, status
 from portable import published as p
 from portable import published_packs as packs
 from portable.bms_gauge import HIGH_MV, Pack
@@ -20,8 +22,6 @@ from portable.pack_no_cells import JBD as JBD_WITHOUT_CELLS
 from portable.pack_probes import HOT_JBD
 from portable.radio_packs import JBD_STATUS, Jk, jbd
 from portable.support import refusal
-from rooms.board.test_via_board import no_listening_first  # noqa: F401
-from rooms.doctor.test_doctor import BATTERY, CONTROLLER, DASHBOARD, WELL, misheard, status
 from soco_tools._basics.advice import command
 from soco_tools._doctor.examination import Examination
 from soco_tools._doctor.texts import TEXTS

@@ -1,10 +1,10 @@
 """What `doctor --via-board` says of a board whose firmware has met a fault."""
 
 from helpers import make_flash, soco
+from packages.board.test_via_board import FIXED, no_listening_first, riding, verdict  # noqa: F401
 from portable.starting import Failing
 from portable.support import configure
 from portable.watchdog import reset
-from rooms.board.test_via_board import FIXED, no_listening_first, riding, verdict  # noqa: F401
 from soco_tools.sim._resets import WATCHDOG
 
 

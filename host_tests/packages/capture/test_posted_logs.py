@@ -9,10 +9,10 @@ import textwrap
 import pytest
 
 from helpers import CASES, NO_CASES, events_of
+from packages.capture.test_log_times import read_log
 from portable import jk_frames
 from portable import published as p
 from portable import published_packs as packs
-from rooms.capture.test_log_times import read_log
 from soco_tools.capture.protocols import NAMES, open_protocol
 
 FRAMES = {

@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 from board_on_usb import BoardOnUsb
 from faults import Rig, ignition_off
 from helpers import Wire, soco
-from rooms.board.test_via_board import no_listening_first  # noqa: F401
+from packages.board.test_via_board import no_listening_first  # noqa: F401
 from soco_tools.cli import app
 
 
