@@ -5,7 +5,7 @@ from string import Formatter
 
 from soco_tools._doctor.texts import bluetooth, bus, firmware, sources
 from soco_tools._doctor.texts.text import Text
-from soco_tools._page.words import marked_command, passage, reworded
+from soco_tools._page.words import marked_command, page_wording, passage
 
 _GROUPS = {
     "The bike and its wires": bus.TEXTS,
@@ -54,9 +54,11 @@ def _filled(words: str) -> str:
 
 
 def _entry(text: Text) -> Iterator[str]:
+    with page_wording():
+        text = text.phrased()
     yield f"### {_filled(text.seen).strip()}"
     if text.cause:
-        yield f"**Likely cause.** {reworded(_filled(text.cause))}"
+        yield f"**Likely cause.** {_filled(text.cause)}"
     command = marked_command(*text.command.split()) if text.command else ""
     advice = passage(_filled(text.action) + command)
     first, *rest = (advice["text"] or "Nothing. This is only for your information.").split("\n")

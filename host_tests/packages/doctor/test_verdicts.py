@@ -381,7 +381,8 @@ def test_a_fault_on_the_bus(code, fault, told):
 
 
 def test_advice_to_install_comes_with_its_command():
-    advising = [text for text in TEXTS.values() if "install again" in text.action.lower()]
+    texts = [text.phrased() for text in TEXTS.values()]
+    advising = [text for text in texts if "install again" in text.action.lower()]
     assert advising and {text.command for text in advising} == {"setup"}
 
 

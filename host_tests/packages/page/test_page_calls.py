@@ -8,7 +8,7 @@ from helpers import ROOT
 from portable import published
 from soco_tools._basics.progress import unseen
 from soco_tools._firmware.compiler import with_mpy_cross
-from soco_tools._page import live
+from soco_tools._page import attached, live
 from soco_tools._page.page import Page
 from soco_tools.sim._usb.port import SimulatedPort
 
@@ -44,8 +44,19 @@ def test_an_answer_of_the_file_that_cannot_stand_is_pointed_out(call):
 
 
 def test_a_bare_board_is_told_to_be_set_up(call):
-    with pytest.raises(RefusedError, match=r"is not on this board\.', 'actions.*'answer'"):
+    with pytest.raises(RefusedError, match=r"is not on this board\. Install it:', 'actions.*'answer'"):
         call("examine")
+
+
+@pytest.mark.slow
+def test_a_verdict_has_the_pages_words_and_a_report_the_terminals(call, monkeypatch):
+    monkeypatch.setattr(attached, "_CHECK_S", 1)
+    call("simulate")
+    call("identify")
+    assert not call("install", given={"source": "gauge"})["problem"]
+    assert "Enter your reading:" in json.dumps(call("examine"))
+    report = call("report")
+    assert "Enter your reading" not in report and "board calibrate VOLTS" in report
 
 
 @pytest.mark.slow

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from soco_bms import sources
 
 from .._basics.errors import UserError
+from .._basics.phrases import PHRASES
 from .._bike.circuit.upgrade import OUTDATED_RELEASES
 from .._bike.config.chips import CHIPS
 from .._bike.config.load import load_profile
@@ -103,13 +104,14 @@ def check_board_fits(board: str, facts: dict[str, Any]) -> None:
     check_version(facts["version"], "the board")
     chip = chip_of(facts["port"], facts["machine"])
     wanted = load_profile(board)
+    option = PHRASES.get().board_option
     # A Pico 2 has a Pico's pins. A radio profile has to name the very board.
     is_superset = (wanted.chip, chip) == ("rp2040", "rp2350") and not wanted.has_radio
     if chip != wanted.chip and not is_superset:
         advice = "" if chip in CHIPS else "; Soco BMS needs a Pico, an ESP32 or an ESP32-S3"
         if facts["port"] == "rp2":
-            advice = f"; use --board {_pico_profile(facts)}"
-        raise UserError(f"--board {board} does not fit this board, a {facts['machine']}{advice}")
+            advice = f"; use {option} {_pico_profile(facts)}"
+        raise UserError(f"{option} {board} does not fit this board, a {facts['machine']}{advice}")
 
 
 def _pico_profile(facts: dict[str, Any]) -> str:
@@ -120,16 +122,17 @@ def _pico_profile(facts: dict[str, Any]) -> str:
 def check_radio(resolved: "BoardConfig", facts: dict[str, Any]) -> str | None:
     """Refuses a build that needs a radio which is not there. Returns a note on an unused one."""
     is_pico, board = facts["port"] == "rp2", resolved["board"]
+    option = PHRASES.get().board_option
     if facts.get("has_bluetooth"):
         if is_pico and not resolved["has_radio"]:
             return (
-                f"Note: this board has a radio, and --board {board} leaves it and the LED off; "
-                f"--board {_pico_profile(facts)} uses both"
+                f"Note: this board has a radio, and {option} {board} leaves it and the LED off; "
+                f"{option} {_pico_profile(facts)} uses both"
             )
     elif is_pico and resolved["has_radio"]:
         raise UserError(
-            f"--board {board} does not fit this board, a {facts['machine']} with no Bluetooth: "
-            f"flash the W's own image from micropython.org, or use --board {_pico_profile(facts)}"
+            f"{option} {board} does not fit this board, a {facts['machine']} with no Bluetooth: "
+            f"flash the W's own image from micropython.org, or use {option} {_pico_profile(facts)}"
         )
     elif sources.RADIO_PACK in sources.names_in(resolved["source"]):
         raise UserError(

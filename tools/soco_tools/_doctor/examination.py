@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from soco_bms import frames
 
 from .._basics.errors import UserError
+from .._basics.phrases import PHRASES
 from ..capture._damage import ANY_CONTENT
 from ..capture.events import Event
 from ..capture.protocols import Protocol
@@ -46,7 +47,7 @@ class Examination:
             return None
         return (
             f"does not look like a recording of the bike's bus: read as {recording.form}, its "
-            f"{damage.byte_count} bytes hold no frame. To judge the bus itself, use doctor --port"
+            f"{damage.byte_count} bytes hold no frame{PHRASES.get().live_bus_hint}"
         )
 
     def _diagnosis(self) -> Diagnosis:

@@ -57,6 +57,8 @@ def verdict_lines(
 
 def outcome_lines(diagnosis: Diagnosis) -> list[str]:
     finding, task = outcome_words(diagnosis)
+    if diagnosis.outcome is Outcome.ALL_WELL:
+        finding = f"All well: {finding}"
     return [finding, *indented(task)]
 
 
@@ -69,7 +71,7 @@ def outcome_words(diagnosis: Diagnosis) -> tuple[str, str]:
     reported = f"The battery reports {diagnosis.voltage_v} V and {soc_pct} %."
     if diagnosis.outcome is Outcome.ALL_WELL:
         return (
-            f"All well: {diagnosis.frame_count} sound frames, the polls are answered, and the "
+            f"{diagnosis.frame_count} sound frames, the polls are answered, and the "
             f"dashboard is sent the battery's charge. {reported}"
         ), ""
     doubt = f"No fault found, but {diagnosis.doubt}."

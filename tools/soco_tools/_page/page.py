@@ -11,8 +11,8 @@ from typing import Any
 
 from soco_bms import __version__
 
-from .._basics.advice import SPELLING
 from .._basics.errors import UserError, printable
+from .._basics.phrases import TERMINAL
 from .._basics.port import UsbPort
 from .._basics.progress import Stage
 from .._basics.textfile import decoded
@@ -26,7 +26,7 @@ from .flashing import Flashing, boards_view
 from .live import sliders_view
 from .recording import MAX_RECORDING_BYTES, Dropped
 from .sheet import Given, Sheet
-from .words import View, marked_command, passage, problem_view, sentence
+from .words import View, page_wording, passage, problem_view, sentence
 
 _OUR_FAULT = (
     "The page has met a fault of its own ({}). Save your answers, reload it, and try again. If "
@@ -48,16 +48,14 @@ class Page:
     def call(self, name: str, arguments_json: str, data: bytes | None = None) -> str:
         """`data` is a file's content, for the calls that take one."""
         arguments = json.loads(arguments_json) | ({} if data is None else {"data": data})
-        spelling = SPELLING.set(marked_command)
-        try:
-            return json.dumps({"value": self._calls()[name](**arguments)})
-        except UserError as error:
-            return json.dumps({"problem": problem_view(error)})
-        except Exception as error:
-            words = _OUR_FAULT.format(f"{type(error).__name__}: {error}")
-            return json.dumps({"problem": passage(words)})
-        finally:
-            SPELLING.reset(spelling)
+        with page_wording():
+            try:
+                return json.dumps({"value": self._calls()[name](**arguments)})
+            except UserError as error:
+                return json.dumps({"problem": problem_view(error)})
+            except Exception as error:
+                words = _OUR_FAULT.format(f"{type(error).__name__}: {error}")
+                return json.dumps({"problem": passage(words)})
 
     def _calls(self) -> dict[str, Callable[..., Any]]:
         sheet, board = self._sheet, self._board
@@ -77,7 +75,7 @@ class Page:
             "files": lambda given: b64encode(sheet.files_zip(given, self._compiler)).decode(),
             "install": self._install,
             "examine": lambda: board.examine(self._is_genuine_pico()),
-            "report": lambda: board.report(self._is_genuine_pico()),
+            "report": self._report,
             "watch": board.watch,
             "pause": board.live.pause,
             "capture": board.live.capture_text,
@@ -132,6 +130,11 @@ class Page:
         if not view["problem"] and (found := self._sheet.found):
             self._sheet.found = replace(found, config_text=draft.text, installed_board=draft.board)
         return view
+
+    def _report(self) -> str:
+        """Returns a report in the terminal's words, to go with the commands that it has."""
+        with page_wording(phrases=TERMINAL):
+            return self._board.report(self._is_genuine_pico())
 
     def _is_genuine_pico(self) -> bool | None:
         found = self._sheet.found

@@ -3,10 +3,8 @@
 import io
 import zipfile
 from collections.abc import Mapping
-from contextvars import copy_context
 from dataclasses import replace
 
-from .._basics.advice import SPELLING
 from .._basics.errors import UserError, printable
 from .._bike.circuit.build import build_circuit
 from .._bike.circuit.page import page_html
@@ -19,7 +17,7 @@ from .._bike.form.form import Field, Form, Situation, all_boards, fill_in
 from .._board.probe import Found
 from .._firmware.build import files_for
 from .._firmware.compiler import Compiler
-from .words import View, place_of_command, problem_view, reworded, sentence
+from .words import View, page_wording, place_of_command, problem_view, sentence
 
 # The owner's text, by the question's key.
 Given = Mapping[str, str]
@@ -57,9 +55,9 @@ class Sheet:
         return draft_for(form.answers, self.earlier)
 
     def wiring_html(self, given: Given) -> str:
-        draft, context = self.draft(given), copy_context()
-        context.run(SPELLING.set, place_of_command)
-        return reworded(context.run(page_html, build_circuit(draft.board, draft.config)))
+        draft = self.draft(given)
+        with page_wording(place_of_command):
+            return page_html(build_circuit(draft.board, draft.config))
 
     def files_zip(self, given: Given, compiler: Compiler) -> bytes:
         draft, zipped = self.draft(given), io.BytesIO()
@@ -96,7 +94,7 @@ class Sheet:
         return {
             "key": question.key,
             "title": question.title,
-            "text": reworded(question.text),
+            "text": question.text,
             "intro": question.intro,
             "choices": [{"word": each.word, "label": each.label} for each in question.choices],
             "answer": question.as_text(field.value) if is_shown else "",

@@ -1,12 +1,14 @@
 """The core's words for an owner who has no terminal: a button stands where a command would."""
 
 import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from .._basics.advice import for_shell
+from .._basics.advice import SPELLING, for_shell
 from .._basics.errors import UserError, printable
+from .._basics.phrases import PAGE, PHRASES, Phrases
 from .._board.errors import BusAdapterError, CopyFailedError, NoPromptError
-from .._doctor.texts.text import AND_INSTALL, ON_THE_PAGE
 from .._doctor.verdict import Diagnosis, Verdict
 from .._doctor.wording import outcome_words
 
@@ -32,25 +34,6 @@ _ACTIONS = {
 _STEPS = {"install": "step 4, Install", "calibrate": "step 5, Calibrate", "check": "step 5, Check"}
 # Private-use characters, which `printable` takes out of any text from a board or a file.
 _MARKED_COMMAND = re.compile(r"\s*\ue000([^\ue001]*)\ue001")
-_REWORDINGS = {
-    ON_THE_PAGE: "in the wiring steps:",
-    AND_INSTALL: 'That is under "Edit the file as text" in your answers. Then install again:',
-    ", and put that in place of VOLTS": ", and enter that",
-    "Type this, with your reading in place of VOLTS": "Enter your reading",
-    ", from the folder where you ran setup": "",
-    ": run setup again": ": correct your answers",
-    "and run setup again": "and open these steps again",
-    "as in setup's steps": "as in the wiring steps",
-    " If this is the board's own USB port, add --via-board.": "",
-    ". To judge the bus itself, use doctor --port": "",
-    ". Run:": ".",
-    "this command starts it": "a restart starts it",
-    ", with:": ".",
-    "Enter keeps it, and none removes it": 'leave it empty to keep it; "none" removes it',
-    "or Enter for none": "if it has one",
-    "--board ": "the board ",
-}
-_FOR_A_TERMINAL_ONLY = re.compile(r" To read the BMS, give --protocol [^.]*\.")
 _OWN_WORDS = {
     BusAdapterError: (
         "That port is a bus adapter, and not the board: the bike's own traffic arrives on it. "
@@ -68,27 +51,37 @@ _BROKEN_OFF = (
 
 
 def marked_command(*words: str) -> str:
-    """For `advice.SPELLING`. `passage` makes a button of it."""
+    """Spells a command between two marks, so that `passage` makes a button of it."""
     return f"\ue000{' '.join(words)}\ue001"
 
 
 def place_of_command(*words: str) -> str:
-    """For `advice.SPELLING`, in the wiring's steps, which are also read on paper."""
+    """Names the page's step for a command, since the wiring steps are also read on paper."""
     return f"On the Soco BMS page: {_STEPS[_action(' '.join(words))[0]]}"
 
 
-def reworded(text: str) -> str:
-    for words, ours in _REWORDINGS.items():
-        text = text.replace(words, ours)
-    return _FOR_A_TERMINAL_ONLY.sub("", text)
+@contextmanager
+def page_wording(
+    spelling: Callable[..., str] = marked_command, phrases: Phrases = PAGE
+) -> Iterator[None]:
+    """Has the core spell its commands and choose its phrases for the page."""
+    spelling_token = SPELLING.set(spelling)
+    phrases_token = PHRASES.set(phrases)
+    try:
+        yield
+    finally:
+        PHRASES.reset(phrases_token)
+        SPELLING.reset(spelling_token)
 
 
 def sentence(text: str) -> str:
-    text = reworded(text).strip()
+    text = text.strip()
     # A file's name keeps its case.
     if not re.match(r"\S*[._]\w", text):
         text = text[:1].upper() + text[1:]
-    return text + "." * (text[-1:].isalnum() or text.endswith((")", "%")))
+    if text[-1:].isalnum() or text.endswith((")", "%")):
+        text += "."
+    return text
 
 
 def passage(text: str) -> View:
@@ -110,7 +103,7 @@ def diagnosis_view(diagnosis: Diagnosis) -> View:
     return {
         "outcome": diagnosis.outcome.name.lower(),
         "is_only_on_a_desk": diagnosis.is_only_on_a_desk,
-        "finding": sentence(finding.removeprefix("All well: ")),
+        "finding": sentence(finding),
         "task": task,
         "heading": [printable(line) for line in diagnosis.heading],
         "verdicts": list(map(_verdict_view, diagnosis.verdicts)),
@@ -123,7 +116,7 @@ def _verdict_view(verdict: Verdict) -> View:
     return {
         "code": verdict.code,
         "seen": printable(verdict.seen),
-        "cause": printable(reworded(verdict.cause)),
+        "cause": printable(verdict.cause),
         "next": passage(printable(verdict.action) + command),
     }
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from soco_bms.frames import FRAME
 
 from .._basics.errors import UserError
+from .._basics.phrases import PHRASES
 from ._channels import Channels
 from ._clock import COUNT, Brackets, Clock, Stamp
 from ._hci import Host, Payload, Stream
@@ -66,7 +67,8 @@ class SnoopReader:
         if self._damage:
             raise UserError(f"{self._name} is damaged at {self._damage}, and ends there")
         other = self._channels.likelier_protocol()
-        advice = f"it is a Bluetooth log of {other}; use decode with --protocol {other}"
+        hint = PHRASES.get().decode_hint.format(protocol=other)
+        advice = f"it is a Bluetooth log of {other}{hint}"
         cut = f"the log has only the start of {self._cut_count} packets; {HOW_TO_RECORD}"
         if not self._channels.frame_count:
             absent = "it is a Bluetooth log, with no sound frame of any BMS that we know"

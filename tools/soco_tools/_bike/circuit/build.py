@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ..._basics.errors import UserError
+from ..._basics.phrases import PHRASES
 from ..config.schema import Config
 from . import bus, checks, divider, extras, link, parts, plug, supply
 from .choices import socket_of
@@ -86,7 +87,7 @@ def _board_cautions(plan: Plan) -> Iterator[str]:
         yield (
             "We do not know your board's legs, so pins go by their GPIO numbers. Find each on the "
             "maker's pin map: a label such as D4 may be another GPIO. If one is missing, name "
-            "another in the configuration file, and run setup again."
+            f"another in the configuration file, and {PHRASES.get().renew_steps}."
         )
     yield from plan.kit.cautions
     if plan.kit.has_transceiver and (pins["tx"], pins["rx"]) != (profile.bus.tx, profile.bus.rx):
@@ -98,8 +99,8 @@ def _board_cautions(plan: Plan) -> Iterator[str]:
     if is_link_taken and plan.source["link"]["rx"] == profile.link.rx:
         yield (
             "The board itself drives the BMS link's RX pin. Before you build, write "
-            f"tx = {plan.kit.link_tx} and rx = {plan.kit.link_rx} under [link], and run setup "
-            "again."
+            f"tx = {plan.kit.link_tx} and rx = {plan.kit.link_rx} under [link], and "
+            f"{PHRASES.get().renew_steps}."
         )
     if bus.is_5v(plan) and bus.lacks_rx_pull_up(plan):
         yield (

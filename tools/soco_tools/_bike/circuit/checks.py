@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ..._basics.phrases import PHRASES
 from .model import (
     BIKE_OFF,
     BIKE_ON,
@@ -30,7 +31,7 @@ def install_firmware(plan: Plan, config_file: str) -> Step:
         "install",
         Say("Use the bare board, with MicroPython on it."),
         USB_IN,
-        Run("Install the firmware, from the folder where you ran setup:", words),
+        Run(f"{PHRASES.get().install_firmware}:", words),
         USB_OUT,
     )
 
@@ -81,7 +82,7 @@ def _at_the_laptop(plan: Plan) -> Iterator[Action]:
     if "gauge" in plan.source:
         yield Run(
             "The bare joint is now live. Measure the pack to a tenth of a volt, with red on it "
-            "and black on the bike's ground. Type this, with your reading in place of VOLTS:",
+            f"and black on the bike's ground. {PHRASES.get().enter_reading}:",
             ("board", "calibrate", "VOLTS"),
         )
     if link and "bluetooth" in link:

@@ -6,6 +6,7 @@ Only F2, R5 and R6 ever have the pack's voltage on them.
 from collections.abc import Iterator
 from math import ceil, floor
 
+from ..._basics.phrases import PHRASES
 from ..config.curves import charged_v, empty_mv
 from . import parts
 from .model import BIKE_OFF, BIKE_ON, Join, Measure, Observe, Say, Step, Switch, ohms, step, volts
@@ -106,7 +107,8 @@ def find_pack(plan: Plan) -> Step:
             "bike.gnd",
             (floor(least_v), ceil(most_v)),
             "With 0 V, this is not the plus lead. With another voltage, the pack is not the one "
-            "at the top of these steps: run setup again, since the resistors depend on it.",
+            f"at the top of these steps: {PHRASES.get().correct_answers}, since the resistors "
+            "depend on it.",
             "pack larger",
         ),
         _BREAKER_OFF,

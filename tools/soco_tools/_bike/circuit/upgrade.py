@@ -62,7 +62,7 @@ def rewirings(
         Rewiring(
             "Take the divider's fuse out, and check that it is rated for 125 V DC. Move the "
             "divider's 10 kOhm from P- to the board's ground, at the board. Test the divider "
-            "before it meets the pin again, as in setup's steps, and calibrate."
+            "before it meets the pin again, as in the wiring steps, and calibrate."
         ): is_first and has_divider,
         Rewiring(
             "On an M5 Atom, take the knob or the isolator off the Grove socket's 5 V, and feed "

@@ -74,13 +74,13 @@ def ask_bluetooth(sheet: Sheet, makes_heard: Mapping[str, Sequence[str]]) -> str
         make = sheet.ask(question) or make
     password = earlier.password if is_same else None
     if make == "jbd" or (make == "auto" and "jbd" in (likely or MAKES)):
-        kept = f"Password; Enter keeps it, and {NO_SECRET} removes it"
+        kept = f'Password; leave it empty to keep it, or type "{NO_SECRET}" to remove it'
         intro = "Some JBDs have a password. It is not shown as you type, but the file holds it."
         sheet.ask(
             Question(
                 "password",
                 "Password",
-                kept if password else "Password, or Enter for none",
+                kept if password else "Password; leave it empty if there is none",
                 password or "",
                 read_text=_read_password,
                 intro=intro,

@@ -25,14 +25,15 @@ class FirstReleaseError(UserError):
 
 
 def install_again(port_name: str) -> str:
-    return f"install again, with: {command('setup', port=port_name)}"
+    return f"install again: {command('setup', port=port_name)}"
 
 
 def refusal(error_line: str, port_name: str) -> UserError:
     if found := _NOT_RUNNING.search(error_line):
         return _not_running(found[1], found[2] or code_of_not_running(found[1]), port_name)
     if error_line.startswith("NameError"):
-        return UserError(f"Soco BMS is not on this board. Run: {command('setup', port=port_name)}")
+        setup = command("setup", port=port_name)
+        return UserError(f"Soco BMS is not on this board. Install it: {setup}")
     if error_line.startswith("AttributeError") and "'_tap'" in error_line:
         return FirstReleaseError(
             f"the board's firmware is too old for this: {install_again(port_name)}"

@@ -8,7 +8,7 @@ TEXTS = bus.TEXTS | firmware.TEXTS | sources.TEXTS | bluetooth.TEXTS
 
 def verdict(code: str, **values: object) -> Verdict:
     """`values` fill the text's gaps. Those that it has no gap for are left over."""
-    text = TEXTS[code]
+    text = TEXTS[code].phrased()
     # Some are a board's own text, which must not begin a line.
     values |= {key: v.replace("\n", " ") for key, v in values.items() if isinstance(v, str)}
     seen, cause, action = (part.format_map(values).strip() for part in text[:3])

@@ -1,6 +1,6 @@
 """Verdicts on the radio and its link. `effect` says what the bike is told meanwhile."""
 
-from .text import AND_INSTALL, ASK_THE_BOARD, REPORT, SEND_A_REPORT, Text
+from .text import ASK_THE_BOARD, REPORT, SEND_A_REPORT, Text
 
 TEXTS = {
     "bluetooth_not_heard": Text(
@@ -44,19 +44,19 @@ TEXTS = {
         "It is asleep, or it is a JBD that wants a password. Its app then asks for one too.",
         "Open the BMS's app, and close it again.\n"
         "- If it asked for no password, wake the BMS with a load or its charger.\n"
-        "- If it asked for one, write that as password under [link]. " + AND_INSTALL,
+        "- If it asked for one, write that as password under [link]. $edit_and_install:",
         "setup",
     ),
     "bluetooth_wrong_password": Text(
         "The BMS refuses the password. {effect}",
         "The configuration has another one than the BMS's app.",
-        "Correct password under [link]. " + AND_INSTALL,
+        "Correct password under [link]. $edit_and_install:",
         "setup",
     ),
     "bluetooth_wants_pin": Text(
         "The BMS seems to want pairing. {effect}",
         "It only talks to a device that has given its PIN.",
-        "Write its six digits as password under [link]. " + AND_INSTALL,
+        "Write its six digits as password under [link]. $edit_and_install:",
         "setup",
     ),
     "bluetooth_cannot_pair": Text(

@@ -1,6 +1,6 @@
 """Verdicts on the bike's bus."""
 
-from .text import AND_INSTALL, ASK_THE_BOARD, ON_THE_PAGE, REPORT, SEND_A_REPORT, Text
+from .text import ASK_THE_BOARD, REPORT, SEND_A_REPORT, Text
 
 _TAKE_THE_PACK_OFF = "Take the stock pack's data wires off the bus."
 _SILENCE_TEST = (
@@ -9,7 +9,7 @@ _SILENCE_TEST = (
     "- If it shows error 99, {de} is stuck high, which jams the bus. Switch off, and keep the "
     "board's A and B off the Y lead until its transceiver passes the test in reset.\n"
     "- If it is lit with no error 99, {wires}.\n"
-    f"The wires and the meter tests are {ON_THE_PAGE}"
+    "The wires and the meter tests are $where_steps_are:"
 )
 
 TEXTS = {
@@ -25,8 +25,7 @@ TEXTS = {
     "adapter_hears_nothing": Text(
         "Silence: not one byte was heard.",
         "The ignition is off. It looks just the same if a board on the bus has {de} stuck high. "
-        "The CPx and newer models use CAN, and have no such bus. If this is the board's own USB "
-        "port, add --via-board.",
+        "The CPx and newer models use CAN, and have no such bus.$via_board_hint",
         _SILENCE_TEST,
         "manual steps",
     ),
@@ -38,8 +37,7 @@ TEXTS = {
     "bms_protocol": Text(
         "This is not the bike's bus: it speaks {protocol}, a BMS's protocol.",
         "A and B are on the BMS's socket.",
-        "To check the bike, move A to {names.a} and B to {names.b}. To read the BMS, give "
-        "--protocol {protocol} to decode or monitor.",
+        "To check the bike, move A to {names.a} and B to {names.b}.$read_bms_hint",
     ),
     "wrong_baud_rate": Text(
         "Wrong baud rate, most likely: the bytes have a pattern, but make no frames.",
@@ -86,7 +84,7 @@ TEXTS = {
         "The board answers, but the dashboard shows error 94. No other battery answered when "
         "the board kept quiet.",
         "The replies do not get out.",
-        "{check} If that is right, write min_delay_ms = 3 under [bus]. " + AND_INSTALL,
+        "{check} If that is right, write min_delay_ms = 3 under [bus]. $edit_and_install:",
         "setup",
     ),
     "replies_lost": Text(
@@ -100,7 +98,7 @@ TEXTS = {
     "replies_refused": Text(
         "The battery's replies are on the bus, but the dashboard shows error 94.",
         "They start before this bike is ready to listen.",
-        "Write min_delay_ms = 3 under [bus]. " + AND_INSTALL,
+        "Write min_delay_ms = 3 under [bus]. $edit_and_install:",
         "setup",
     ),
     "battery_silent": Text(
@@ -168,7 +166,7 @@ TEXTS = {
         "transceiver passes the test in reset.\n"
         "- If it stays, check the breaker, the controller's plug, and that the pack's output is "
         "on.\n"
-        f"The meter tests are {ON_THE_PAGE}",
+        "The meter tests are $where_steps_are:",
         "manual steps",
     ),
     "charging": Text(

@@ -1,6 +1,6 @@
 """Verdicts on the board's firmware and its settings."""
 
-from .text import AND_INSTALL, REPORT, SEND_A_REPORT, Text
+from .text import REPORT, SEND_A_REPORT, Text
 
 TEXTS = {
     # A firmware that does not run.
@@ -80,7 +80,7 @@ TEXTS = {
     "part_failed": Text(
         "On the board, {part} could not start: {reason}.",
         "Its pins do not suit this board, or memory was short.",
-        "Check its pins. " + AND_INSTALL,
+        "Check its pins. $edit_and_install:",
         "setup",
     ),
     "flash_unwritable": Text(

@@ -1,6 +1,6 @@
 """Verdicts on the gauge and on a BMS. `effect` says what the bike is told meanwhile."""
 
-from .text import AND_INSTALL, ON_THE_PAGE, REPORT, SEND_A_REPORT, Text
+from .text import REPORT, SEND_A_REPORT, Text
 
 _UNAIDED = "So the gauge goes by the voltage alone, and can be 20 points off."
 
@@ -51,7 +51,7 @@ TEXTS = {
         "Measure from {pin} to the board's GND, which should give about 2 V.\n"
         "- With 0 V, check the breaker and then the divider's fuse.\n"
         "- With over 3 V, switch the breaker off at once, and check the divider's resistors.\n"
-        f"The divider's tests are {ON_THE_PAGE}",
+        "The divider's tests are $where_steps_are:",
         "manual steps",
         is_expected_on_a_desk=True,
     ),
@@ -66,13 +66,13 @@ TEXTS = {
     "pack_misdescribed": Text(
         "The charge may be wrong: {reason}.",
         "The configuration has the wrong value for {key}.",
-        "Check {key} under [pack]. " + AND_INSTALL,
+        "Check {key} under [pack]. $edit_and_install:",
         "setup",
     ),
     "above_full": Text(
         "The gauge reads more than a full pack has, so the charge is too high.",
         "The divider reads a few percent high.",
-        "Measure the pack at rest, and put that in place of VOLTS:",
+        "Measure the pack at rest. $enter_reading:",
         "board calibrate VOLTS",
     ),
     # A BMS.
@@ -86,7 +86,7 @@ TEXTS = {
     "bms_garbled": Text(
         "The BMS sends bytes, but none that make a reply. {effect}",
         "The protocol or the baud rate in the configuration is not the BMS's.",
-        'Write type = "auto" under [source], and take any baud out of [link]. ' + AND_INSTALL,
+        'Write type = "auto" under [source], and take any baud out of [link]. $edit_and_install:',
         "setup",
     ),
     "bms_sees_no_cells": Text(
@@ -103,7 +103,7 @@ TEXTS = {
         "The BMS's current contradicts the direction that it states, so its sign is reversed.",
         "invert_current in the configuration does not suit this BMS. The board only finds that "
         "out anew after each start.",
-        "Write invert_current = {setting} under [link]. " + AND_INSTALL,
+        "Write invert_current = {setting} under [link]. $edit_and_install:",
         "setup",
     ),
     "hot_probe": Text(
@@ -113,7 +113,7 @@ TEXTS = {
         "Find out where it sits.\n"
         "- If it is on the cells, let them cool and look for the cause.\n"
         "- If it is on the BMS's board, write ignore_probes = {ignored} under [link]. "
-        + AND_INSTALL,
+        "$edit_and_install:",
         "setup",
     ),
     # The gauge behind a BMS.
@@ -126,7 +126,7 @@ TEXTS = {
     "gauge_wrong_cells": Text(
         "The BMS counts {detail}, and the configuration has {cells}. {effect}",
         "The configuration has the wrong value for cells.",
-        "Correct cells under [pack]. " + AND_INSTALL,
+        "Correct cells under [pack]. $edit_and_install:",
         "setup",
     ),
     "gauge_does_not_fit": Text(
@@ -171,7 +171,7 @@ TEXTS = {
     ),
     "not_calibrated": Text(
         "The divider is not calibrated, which can cost 10 points of charge.",
-        action="Once it is wired, measure the pack at rest, and put that in place of VOLTS:",
+        action="Once it is wired, measure the pack at rest. $enter_reading:",
         command="board calibrate VOLTS",
     ),
     "knob": Text("A knob sets what the bike is told; it says nothing about the pack."),
