@@ -60,7 +60,7 @@ Stretch = list[tuple[float, float, float]]
 class Case(NamedTuple):
     """The power is cut after each stretch. The last `judged_count` are the ride that is judged."""
 
-    story: str
+    scenario: str
     name: str
     capacity_ah: float
     stretches: list[Stretch]

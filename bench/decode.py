@@ -18,9 +18,9 @@ _SIZES_MB = (10, 100)
 
 def _ride_frames() -> Iterator[bytes]:
     """The values change in every round, so that no cache flatters the result."""
-    chance = random.Random(1)
+    rng = random.Random(1)
     while True:
-        soc, speed, current = chance.randrange(101), chance.randrange(3000), chance.randrange(900)
+        soc, speed, current = rng.randrange(101), rng.randrange(3000), rng.randrange(900)
         yield m.encode(m.DashboardRequest(soc, 0, speed // 36, 0, 12, 0, 0, 0, 3, speed, 0, soc))
         yield m.encode(m.DashboardReply(0))
         yield m.encode(m.ControllerRequest(0, 0))

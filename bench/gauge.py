@@ -22,11 +22,13 @@ def _group(name: str) -> str:
     return f"{cells.CELLS[cells.cell_of(name)][2].upper()}, {climate}"
 
 
-def _target(story: str, group: str) -> tuple[float, ...] | None:
+def _target(scenario: str, group: str) -> tuple[float, ...] | None:
     if "above" in group:
-        return cells.TARGETS.get(story)
+        return cells.TARGETS.get(scenario)
     return (
-        _COLD_TARGET if "0 to" in group and story in (cells.AFTER_ONE, cells.AFTER_TWO) else None
+        _COLD_TARGET
+        if "0 to" in group and scenario in (cells.AFTER_ONE, cells.AFTER_TWO)
+        else None
     )
 
 
@@ -40,15 +42,15 @@ def measure_errors(is_left_out: bool, hides_braking: bool = False) -> list[Figur
         with using(folds[cell] if is_left_out else {}):
             for case in cells.cases(name, hides_braking=hides_braking):
                 curve_mv = cells.curve_without(cell) if is_left_out else shipped_mv
-                found[_group(name), case.story].append(cells.errors(case, curve_mv))
+                found[_group(name), case.scenario].append(cells.errors(case, curve_mv))
     figures = []
-    for (group, story), errors in sorted(found.items(), key=lambda item: item[0][0]):
-        highest, target = list(map(max, zip(*errors, strict=True))), _target(story, group)
+    for (group, scenario), errors in sorted(found.items(), key=lambda item: item[0][0]):
+        highest, target = list(map(max, zip(*errors, strict=True))), _target(scenario, group)
         # Only the shipped gauge, warm and with the whole current, must meet its target.
         is_bound = not is_left_out and not hides_braking and "above" in group
         figures.append(
             Figure(
-                f"{group} ({len(errors)}): {story}",
+                f"{group} ({len(errors)}): {scenario}",
                 " / ".join(f"{value:.1f}" for value in highest),
                 " / ".join(map(str, target or ())),
                 not (is_bound and target)
@@ -68,8 +70,8 @@ def measure_troubles(is_left_out: bool) -> list[Figure]:
         chemistry = cells.CELLS[cell][2]
         curve_mv = cells.curve_without(cell) if is_left_out else REST_CURVES_MV[chemistry]
         with using(folds[cell] if is_left_out else {}):
-            for story in troubles.stories(name):
-                found[chemistry, story.trouble].append(troubles.judge(name, story, curve_mv))
+            for scenario in troubles.scenarios(name):
+                found[chemistry, scenario.trouble].append(troubles.judge(name, scenario, curve_mv))
             counts = troubles.false_lesson_counts(name, curve_mv)
         false_count, loaded_count = false_count + counts[0], loaded_count + counts[1]
     figures = [

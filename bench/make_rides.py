@@ -45,16 +45,14 @@ RIDES = {
 }
 
 
-def _currents_a(ride: Ride, chance: random.Random) -> list[float]:
+def _currents_a(ride: Ride, rng: random.Random) -> list[float]:
     """Stop and go, one value a second, discharge positive."""
     currents_a = [0.0] * 10
     while len(currents_a) < ride.minutes * 60:
-        cruise_a = ride.cruise_a * chance.uniform(0.5, 1.4)
-        currents_a += [chance.uniform(35, 55)] * chance.randint(4, 12)
-        currents_a += [
-            cruise_a * chance.uniform(0.92, 1.08) for _ in range(chance.randint(15, 120))
-        ]
-        currents_a += [0.0] * chance.choice((4, 6, 10, 20, 30, 45, 70))
+        cruise_a = ride.cruise_a * rng.uniform(0.5, 1.4)
+        currents_a += [rng.uniform(35, 55)] * rng.randint(4, 12)
+        currents_a += [cruise_a * rng.uniform(0.92, 1.08) for _ in range(rng.randint(15, 120))]
+        currents_a += [0.0] * rng.choice((4, 6, 10, 20, 30, 45, 70))
     return currents_a[: ride.minutes * 60]
 
 
@@ -65,12 +63,12 @@ def _capacity_ah(parameters: Any) -> float:
 
 
 def simulate(name: str, ride: Ride) -> None:
-    chance = random.Random(ride.seed)
+    rng = random.Random(ride.seed)
     parameters = pybamm.ParameterValues(ride.cell)
     cell_ah = _capacity_ah(parameters)
     is_lfp = ride.cell == "Prada2013"
     cells = 20 if is_lfp else 17
-    currents_a = _currents_a(ride, chance)
+    currents_a = _currents_a(ride, rng)
     seconds = numpy.arange(len(currents_a), dtype=float)
     cell_currents_a = numpy.array(currents_a) * cell_ah / _PACK_AH
     parameters.set_initial_state(ride.start_pct / 100)
@@ -89,9 +87,9 @@ def simulate(name: str, ride: Ride) -> None:
     for second in range(0, len(volts) - 1, _STEP_S):
         true_a = currents_a[second]
         voltage_v = (
-            cells * volts[second] - ride.wiring_ohm * true_a + chance.gauss(0, _VOLTAGE_NOISE_V)
+            cells * volts[second] - ride.wiring_ohm * true_a + rng.gauss(0, _VOLTAGE_NOISE_V)
         )
-        read_a = true_a * ride.current_gain + chance.gauss(0, _CURRENT_NOISE_A) * bool(true_a)
+        read_a = true_a * ride.current_gain + rng.gauss(0, _CURRENT_NOISE_A) * bool(true_a)
         soc_pct = ride.start_pct - 100 * used_ah[second] / cell_ah
         rows.append(f"{second},{voltage_v:.2f},{0 - read_a:.1f},{soc_pct:.1f}")
     (_OUT / f"{name}.csv").write_text("\n".join(rows) + "\n")

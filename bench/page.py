@@ -39,7 +39,7 @@ def _measure_memory(browser: Any, owner: Any, minutes: int) -> None:
     owner.go_to("answer")
     owner.sees("DL-SIMULATED").click()
     owner.install()
-    owner.device.port.garage.switch(is_riding=True)
+    owner.device.port.simulation.switch(is_riding=True)
     owner.go_to("see")
     session = owner.context.new_cdp_session(owner.page)
     for minute in range(_LOOK_MINUTES, minutes + 1, _LOOK_MINUTES):

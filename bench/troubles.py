@@ -31,7 +31,7 @@ Stretch = list[Row]
 Ride = list[Stretch]
 
 
-class Story(NamedTuple):
+class Scenario(NamedTuple):
     trouble: str
     rides: list[Ride]
     first_judged: int
@@ -136,102 +136,102 @@ def _part(run: Stretch, first_pct: float, last_pct: float = -1) -> Stretch:
     return [Row(*row) for row in between([row[:3] for row in run], first_pct, last_pct)]
 
 
-def stories(name: str) -> Iterator[Story]:
+def scenarios(name: str) -> Iterator[Scenario]:
     yield from _of_the_inputs(name)
     yield from _of_the_riding(name)
     yield from _of_the_pack(name)
 
 
-def _of_the_inputs(name: str) -> Iterator[Story]:
+def _of_the_inputs(name: str) -> Iterator[Scenario]:
     label_ah, two, three = CELLS[cell_of(name)][1], _in_turn(name, 1), _in_turn(name, 2)
     before, run = [two[0]], two[1]
-    yield Story("None, the first ride ever", [[run]], 0)
-    yield Story("None, after one ride", [before, [run]], 1)
-    yield Story("The label 20 % high", _scaled(three), 2, label_share=1.2)
-    yield Story("Three frames a second", _scaled(three), 1, rows_per_s=3)
+    yield Scenario("None, the first ride ever", [[run]], 0)
+    yield Scenario("None, after one ride", [before, [run]], 1)
+    yield Scenario("The label 20 % high", _scaled(three), 2, label_share=1.2)
+    yield Scenario("Three frames a second", _scaled(three), 1, rows_per_s=3)
     dip_at, spike_at = (_under_load_at(run, pct, label_ah) for pct in (60, 40))
-    yield Story("One dip", [before, [_with_rows(run, dip_at, 2, voltage_v=_DIP_V)]], 1)
+    yield Scenario("One dip", [before, [_with_rows(run, dip_at, 2, voltage_v=_DIP_V)]], 1)
     spiked = _with_rows(_with_rows(run, dip_at, 1, voltage_v=75), spike_at, 1, current_a=-390)
-    yield Story("One spike of the voltage, and one of the current", [before, [spiked]], 1)
+    yield Scenario("One spike of the voltage, and one of the current", [before, [spiked]], 1)
     for trouble, amps in (("No", 0), ("A tenth of the", 0.1), ("Ten times the", 10)):
-        yield Story(trouble + " current", _scaled(two, amps=amps), 0)
+        yield Scenario(trouble + " current", _scaled(two, amps=amps), 0)
     for scale in (0.99, 1.01):
-        yield Story("The divider 1 % off", _scaled(three, volts=scale), 2)
+        yield Scenario("The divider 1 % off", _scaled(three, volts=scale), 2)
     for scale in (0.7, 1.3):
-        yield Story("The current 30 % off", _scaled(three, amps=scale), 2)
+        yield Scenario("The current 30 % off", _scaled(three, amps=scale), 2)
     late = [
         [[row._replace(current_a=each[at].current_a) for at, row in enumerate(each[1:])]]
         for each in two
     ]
-    yield Story("The current 1 s late", late, 1)
+    yield Scenario("The current 1 s late", late, 1)
 
 
-def _of_the_riding(name: str) -> Iterator[Story]:
+def _of_the_riding(name: str) -> Iterator[Scenario]:
     label_ah, (before, run) = CELLS[cell_of(name)][1], _in_turn(name, 1)
     first, second, third, _ = _in_turn(name, 3)
     ended = [
         [each[: _under_load_at(each, pct, label_ah) + 2]]
         for each, pct in ((second, 50), (third, 30))
     ]
-    yield Story("Switched off while riding", [[first], *ended, [run]], 3)
+    yield Scenario("Switched off while riding", [[first], *ended, [run]], 3)
     short = [run[at : at + _SHORT_RIDE_S] for at in range(0, len(run), _SHORT_RIDE_S)]
-    yield Story("Short rides", [[before], short], 1)
+    yield Scenario("Short rides", [[before], short], 1)
     halves = [[_part(each, 100, 50)] for each in _in_turn(name, 5)[:5]]
-    yield Story("Shallow rides", [*halves, [run]], 5)
+    yield Scenario("Shallow rides", [*halves, [run]], 5)
     for trouble, left_pct, found_pct in (
         ("Charged from 30 to", 30, 70),
         ("Swapped from 70 to", 70, 40),
     ):
         rides = [[before], [_part(run, 100, left_pct)], [_part(run, found_pct)]]
-        yield Story(f"{trouble} {found_pct} % while off", rides, 2)
+        yield Scenario(f"{trouble} {found_pct} % while off", rides, 2)
 
 
-def _of_the_pack(name: str) -> Iterator[Story]:
+def _of_the_pack(name: str) -> Iterator[Scenario]:
     (cells, label_ah, _, curve_mv), two = CELLS[cell_of(name)], _in_turn(name, 1)
     for at_v in _EARLY_CUT_OFFS_V:
         for words, most_a in (("under 2 C", _PEAK_C * label_ah), ("at any peak", 1000.0)):
             rides = [[_cut_off(each, at_v, most_a)] for each in _in_turn(name, 7)]
-            yield Story("The BMS cuts off early, one route", rides[-1:] * 8, 1)
-            yield Story(f"The BMS cuts off early, {words}, a new route each time", rides, 1)
+            yield Scenario("The BMS cuts off early, one route", rides[-1:] * 8, 1)
+            yield Scenario(f"The BMS cuts off early, {words}, a new route each time", rides, 1)
     rides = _changed(two, lambda row: _with_a_weak_group(row, cells, curve_mv))
     for share in (1.0, 1.25):
-        yield Story("A weak group, first ride", rides[1:], 0, share)
-        yield Story("A weak group, second ride", rides, 1, share)
-    yield Story("Two packs, and this one has 75 %", [[two[0]], *_scaled(two[1:], amps=0.75)], 1)
+        yield Scenario("A weak group, first ride", rides[1:], 0, share)
+        yield Scenario("A weak group, second ride", rides, 1, share)
+    yield Scenario("Two packs, and this one has 75 %", [[two[0]], *_scaled(two[1:], amps=0.75)], 1)
 
 
 def play(
-    name: str, story: Story, curve_mv: list[int]
+    name: str, scenario: Scenario, curve_mv: list[int]
 ) -> Iterator[tuple[int, float, Row, float, Estimator]]:
     """For each row: the ride's number, its seconds so far, and what the gauge shows."""
     cells, label_ah = CELLS[cell_of(name)][:2]
-    capacity_mah = round(1000 * label_ah * story.label_share)
+    capacity_mah = round(1000 * label_ah * scenario.label_share)
     playback, time_s = Playback(lambda: Estimator(cells, capacity_mah, curve_mv)), 0.0
-    for number, ride in enumerate(story.rides):
+    for number, ride in enumerate(scenario.rides):
         ridden_s = 0
         for stretch in ride:
             for row in stretch:
-                for _ in range(story.rows_per_s):
+                for _ in range(scenario.rows_per_s):
                     pct = playback.play(time_s, row.voltage_v, row.current_a, row.cell_min_v)
-                    time_s += 1 / story.rows_per_s
+                    time_s += 1 / scenario.rows_per_s
                 ridden_s += 1
                 if pct is not None:
                     yield number, ridden_s, row, pct, playback.memory.estimator
             time_s += _GAP_S
 
 
-def judge(name: str, story: Story, curve_mv: list[int]) -> Result:
+def judge(name: str, scenario: Scenario, curve_mv: list[int]) -> Result:
     high = low = 0.0
     near_end: dict[int, float] = {}
     findings = set()
-    for number, ridden_s, row, pct, estimator in play(name, story, curve_mv):
+    for number, ridden_s, row, pct, estimator in play(name, scenario, curve_mv):
         if estimator.suspicion:
             findings.add(estimator.suspicion[0])
         if estimator._doubt:
             findings.add(estimator._doubt[0].split("_")[1])
-        if number >= story.first_judged and ridden_s > SETTLED_S:
+        if number >= scenario.first_judged and ridden_s > SETTLED_S:
             high, low = max(high, pct - row.usable_pct), max(low, row.usable_pct - pct)
-        if number >= story.first_judged and row.usable_pct <= NEAR_END_PCT:
+        if number >= scenario.first_judged and row.usable_pct <= NEAR_END_PCT:
             near_end.setdefault(number, pct)
     return Result(high, low, max(near_end.values()), frozenset(findings))
 
@@ -239,10 +239,10 @@ def judge(name: str, story: Story, curve_mv: list[int]) -> Result:
 def false_lesson_counts(name: str, curve_mv: list[int]) -> tuple[int, int]:
     """Of the seconds under load with over a quarter left: those at which a switch-off would pass
     for a cut-off, and all."""
-    story, least_a = Story("", [_in_turn(name, 0)], 0), 0.3 * CELLS[cell_of(name)][1]
+    scenario, least_a = Scenario("", [_in_turn(name, 0)], 0), 0.3 * CELLS[cell_of(name)][1]
     states = [
         estimator._floor.state
-        for _, _, row, _, estimator in play(name, story, curve_mv)
+        for _, _, row, _, estimator in play(name, scenario, curve_mv)
         if row.usable_pct > 25 and -row.current_a > least_a
     ]
     return sum(states), len(states)

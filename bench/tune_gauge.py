@@ -69,7 +69,7 @@ def _loss(constants: dict[str, float], cases: list[cells.Case]) -> float:
     with using(constants):
         for case in cases:
             is_warm = cells.temp_c(case.name) >= cells.WARM_C
-            target = cells.TARGETS.get(case.story, cells.TARGETS[cells.AFTER_PARTS])
+            target = cells.TARGETS.get(case.scenario, cells.TARGETS[cells.AFTER_PARTS])
             errors = cells.errors(case, cells.CELLS[cells.cell_of(case.name)][3])
             shares = [errors[at] / (target if is_warm else _COLD_TARGET)[at] for at in range(3)]
             total += sum(share**2 for share in shares) * (1 if is_warm else _COLD_WEIGHT)

@@ -199,6 +199,9 @@ def test_measured_cells_meet_the_targets(name):
         pytest.skip(cells.NO_CELLS)
     curve_mv = REST_CURVES_MV[cells.CELLS[cells.cell_of(name)][2]]
     for case in cells.cases(name):
-        if target := cells.TARGETS.get(case.story):
+        if target := cells.TARGETS.get(case.scenario):
             errors = cells.errors(case, curve_mv)
-            assert all(a <= b for a, b in zip(errors, target, strict=True)), (case.story, errors)
+            assert all(a <= b for a, b in zip(errors, target, strict=True)), (
+                case.scenario,
+                errors,
+            )

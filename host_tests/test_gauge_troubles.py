@@ -305,9 +305,9 @@ def test_a_measured_cell_meets_the_troubles_targets():
     name = "hg2-25c-us06"
     if name not in cells.run_names():
         pytest.skip(cells.NO_CELLS)
-    stories = {story.trouble: story for story in troubles.stories(name)}
+    scenarios = {scenario.trouble: scenario for scenario in troubles.scenarios(name)}
     for trouble in ("One dip", "A tenth of the current", "The BMS cuts off early, one route"):
-        result = troubles.judge(name, stories[trouble], REST_CURVES_MV["nmc"])
+        result = troubles.judge(name, scenarios[trouble], REST_CURVES_MV["nmc"])
         most, findings = troubles.TARGETS[trouble]
         assert within(result[:3], most) and result.findings == findings, (trouble, result)
 

@@ -92,7 +92,7 @@ def test_a_key_that_is_added_as_text_outlasts_a_changed_answer(open_page):
 
 def test_a_bms_is_picked_from_the_air_and_the_board_keeps_its_secrets(open_page, pico):
     stranger = device(7, named(_MARKUP.encode()))
-    pico.port.garage.board.radio.peripherals.append(stranger)
+    pico.port.simulation.board.radio.peripherals.append(stranger)
     owner = open_page(pico)
     owner.connect()
     owner.go_to("answer")

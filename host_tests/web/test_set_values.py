@@ -25,7 +25,7 @@ def charge_told(pico):
     """After some more polls, with no page on the cable."""
     first = len(pico.polls)
     while len(pico.polls) < first + 4:
-        pico.port.garage.board.run(100)
+        pico.port.simulation.board.run(100)
     return pico.polls[-2].status.soc_pct
 
 

@@ -31,18 +31,18 @@ class VirtualPico:
         flash.mkdir()
         self.flash, self.port = flash, SimulatedPort(flash)
         self.port_number = self._start_count = 1
-        self._board = self.port.garage.board
+        self._board = self.port.simulation.board
 
     @property
     def polls(self):
-        bike = self.port.garage.bike
+        bike = self.port.simulation.bike
         bike.polls = bike.polls if isinstance(bike.polls, _KeptPolls) else _KeptPolls(bike.polls)
         return bike.polls
 
     def exchange(self, data):
         if self.port_number is None:
             return b""
-        if self.port.garage.board is not self._board:
+        if self.port.simulation.board is not self._board:
             self._come_back()
         self.port.write(data)
         return self.port.read_waiting()
@@ -56,7 +56,7 @@ class VirtualPico:
 
     def _come_back(self):
         self._start_count += 1
-        self.port_number, self._board = self._start_count, self.port.garage.board
+        self.port_number, self._board = self._start_count, self.port.simulation.board
 
 
 class EmulatedPico:

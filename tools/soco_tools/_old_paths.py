@@ -30,13 +30,13 @@ HOMES: dict[str, tuple[str, ...]] = {
     "config.review": ("_bike.config.review",),
     "config.rewrite": ("_bike.config.rewrite",),
     "config.schema": ("_bike.config.schema",),
-    "config.slips": ("_bike.config.slips",),
+    "config.slips": ("_bike.config.syntax_errors",),
     "config.sources": ("_bike.config.sources",),
     "config.unused": ("_bike.config.unused",),
     "demo": (),
     "demo._pack": ("sim._scenes.pack",),
     "demo._ride": ("sim._scenes.ride",),
-    "demo._stage": ("sim._scenes.stage",),
+    "demo._stage": ("sim._scenes.player",),
     "demo.keys": ("cli._demo.keys",),
     "demo.picture": ("cli._demo.picture",),
     "demo.run": ("cli._demo.run",),
@@ -99,7 +99,7 @@ HOMES: dict[str, tuple[str, ...]] = {
 }
 
 
-class _Parted(ModuleType):
+class _SplitModule(ModuleType):
     """A module whose names lie in several. A patch reaches each that has the name."""
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -118,7 +118,7 @@ class OldPaths:
         return ModuleSpec(name, self, is_package=not _homes(name))  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> ModuleType:
-        return _Parted(spec.name)
+        return _SplitModule(spec.name)
 
     def exec_module(self, module: ModuleType) -> None:
         homes = [import_module(name) for name in _homes(module.__name__)]

@@ -8,7 +8,7 @@ from rich.console import Console
 from helpers import PATIENCE_S, Wire, running, soco
 from soco_tools.cli._demo.picture import draw
 from soco_tools.cli._demo.run import _TOUR
-from soco_tools.sim._scenes.stage import Stage
+from soco_tools.sim._scenes.player import ScenePlayer
 
 
 def test_piped_it_tells_the_story_in_plain_lines_and_ends():
@@ -51,10 +51,10 @@ def test_on_a_terminal_keys_turn_the_knob_and_pull_the_plug():
 
 
 @pytest.fixture
-def stage(tmp_path):
-    stage = Stage(tmp_path, _TOUR)
-    yield stage
-    stage.scene.bms.stop()
+def player(tmp_path):
+    player = ScenePlayer(tmp_path, _TOUR)
+    yield player
+    player.scene.bms.stop()
 
 
 def contrast(style):
@@ -69,29 +69,29 @@ def contrast(style):
     return (light + 0.05) / (dark + 0.05)
 
 
-def legible_screen(stage):
-    lines = Console(width=80).render_lines(draw(stage.scene, "a caption"), pad=False)
+def legible_screen(player):
+    lines = Console(width=80).render_lines(draw(player.scene, "a caption"), pad=False)
     assert len(lines) < 24
     for text, style, _ in (segment for line in lines for segment in line if segment.text.strip()):
         assert contrast(style) >= 7 and not style.dim, text
     return "\n".join("".join(segment.text for segment in line) for line in lines)
 
 
-def test_the_tour_shows_both_sources_legibly_on_80_by_24(stage):
+def test_the_tour_shows_both_sources_legibly_on_80_by_24(player):
     seen = ""
     for _ in range(34):
-        stage.play_due_step()
-        stage.run(1000)
-        seen += legible_screen(stage)
+        player.play_due_step()
+        player.run(1000)
+        seen += legible_screen(player)
     knob = ("knob at 76 %", "knob at 40 %")
     lost = ("OUT OF RANGE", "values are held", "no reply", "error 94")
     for words in (*knob, "-18.0 A", *lost, "pack in range", "the source gives readings"):
         seen = seen[seen.index(words) :]
-    assert "error" not in legible_screen(stage)
+    assert "error" not in legible_screen(player)
 
 
-def test_each_scene_takes_every_key_and_b_leads_back_to_the_knob(stage):
+def test_each_scene_takes_every_key_and_b_leads_back_to_the_knob(player):
     for keys, words in (("rb+-h", "error 91"), ("c", "charging: the motor"), ("b", "range 68 km")):
-        stage.press(keys)
-        stage.run(2500)
-        assert words in legible_screen(stage)
+        player.press(keys)
+        player.run(2500)
+        assert words in legible_screen(player)

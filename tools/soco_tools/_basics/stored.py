@@ -7,7 +7,7 @@ from .textfile import detect_encoding
 
 _HEAD_BYTES = 64 * 1024
 _TABLES = "source|pack|link|gauge|bus|values|knob|display|led|charging|watchdog|wiring"
-# Not by parsing it, since a configuration with a slip in it is worth as much.
+# Not by parsing it, since a configuration with a mistake in it is worth as much.
 _OUR_TABLE = re.compile(
     rf"^[ \t]*(?:\[\[?[ \t]*(?:{_TABLES})[ \t]*\]|(?:{_TABLES})(?:\.\w+[ \t]*=|[ \t]*=[ \t]*\{{))",
     re.IGNORECASE | re.MULTILINE,

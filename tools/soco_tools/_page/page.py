@@ -23,9 +23,9 @@ from .._firmware.compiler import Compiler
 from .._firmware.esp_image import MAX_IMAGE_BYTES
 from .attached import Attached, heard_view
 from .flashing import Flashing, boards_view
+from .form_state import FormState, Given
 from .live import sliders_view
-from .recording import MAX_RECORDING_BYTES, Dropped
-from .sheet import Given, Sheet
+from .recording import MAX_RECORDING_BYTES, DroppedRecording
 from .words import View, page_wording, passage, problem_view, sentence
 
 _OUR_FAULT = (
@@ -40,9 +40,9 @@ class Page:
 
     def __init__(self, port: UsbPort, stage: Stage, compiler: Compiler) -> None:
         self._stage, self._compiler = stage, compiler
-        self._sheet, self._flashing = Sheet(), Flashing()
+        self._form, self._flashing = FormState(), Flashing()
         self._board = Attached(port, stage)
-        self._dropped: Dropped | None = None
+        self._dropped: DroppedRecording | None = None
         self._set_simulation: Callable[..., None] = lambda **switches: None
 
     def call(self, name: str, arguments_json: str, data: bytes | None = None) -> str:
@@ -58,7 +58,7 @@ class Page:
                 return json.dumps({"problem": passage(words)})
 
     def _calls(self) -> dict[str, Callable[..., Any]]:
-        sheet, board = self._sheet, self._board
+        form, board = self._form, self._board
         return {
             "greet": _greeting,
             "simulate": self._simulate,
@@ -67,12 +67,12 @@ class Page:
             "forget_board": self._forget_board,
             "check_image": self._flashing.check_image,
             "check_chip": self._flashing.check_chip,
-            "form": sheet.view,
+            "form": form.view,
             "start_from_board": self._start_from_board,
             "start_from_file": self._start_from_file,
             "scan": self._scan,
-            "wiring": sheet.wiring_html,
-            "files": lambda given: b64encode(sheet.files_zip(given, self._compiler)).decode(),
+            "wiring": form.wiring_html,
+            "files": lambda given: b64encode(form.files_zip(given, self._compiler)).decode(),
             "install": self._install,
             "examine": lambda: board.examine(self._is_genuine_pico()),
             "report": self._report,
@@ -95,40 +95,40 @@ class Page:
 
         port = SimulatedPort(Path(tempfile.mkdtemp()))
         self._board = Attached(port, self._stage)
-        self._set_simulation = port.garage.switch
+        self._set_simulation = port.simulation.switch
 
     def _identify(self) -> View:
         self._forget_board()
         try:
-            self._sheet.found = found = self._board.identify()
+            self._form.found = found = self._board.identify()
         except NotReadyError as error:
             return {"found": None, "problem": passage(str(error)), "boards": error.boards}
         return {"found": _found_view(found), "problem": None, "boards": found.chip_boards}
 
     def _forget_board(self) -> None:
         self._board.live.pause()
-        self._sheet.found = None
+        self._form.found = None
 
     def _start_from_board(self) -> None:
-        found = self._sheet.found
+        found = self._form.found
         if not (found and found.config_text):
             raise UserError("the board has no configuration")
-        self._sheet.start_from(found.config_text, _ON_BOARD, found.installed_board)
+        self._form.start_from(found.config_text, _ON_BOARD, found.installed_board)
 
     def _start_from_file(self, name: str, data: bytes) -> None:
         name = printable(name)
-        self._sheet.start_from(decoded(data, name, MAX_CONFIG_BYTES), name)
+        self._form.start_from(decoded(data, name, MAX_CONFIG_BYTES), name)
 
     def _scan(self) -> list[View]:
         heard = self._board.scan()
-        self._sheet.makes_heard |= {device.address: device.makes for device in heard}
+        self._form.makes_heard |= {device.address: device.makes for device in heard}
         return list(map(heard_view, heard))
 
     def _install(self, given: Given) -> View:
-        draft = self._sheet.draft(given)
+        draft = self._form.draft(given)
         view = self._board.install(draft, self._compiler)
-        if not view["problem"] and (found := self._sheet.found):
-            self._sheet.found = replace(found, config_text=draft.text, installed_board=draft.board)
+        if not view["problem"] and (found := self._form.found):
+            self._form.found = replace(found, config_text=draft.text, installed_board=draft.board)
         return view
 
     def _report(self) -> str:
@@ -137,14 +137,14 @@ class Page:
             return self._board.report(self._is_genuine_pico())
 
     def _is_genuine_pico(self) -> bool | None:
-        found = self._sheet.found
+        found = self._form.found
         with suppress(UserError):
             return parse_config(found.config_text or "").wiring.genuine_pico if found else None
         return None
 
     def _open_recording(self, name: str, data: bytes) -> View:
         self._dropped = None
-        self._dropped = Dropped(name, data, self._stage)
+        self._dropped = DroppedRecording(name, data, self._stage)
         return self._dropped.view()
 
 

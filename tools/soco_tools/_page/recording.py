@@ -38,7 +38,7 @@ _SPEAKERS = {
 }
 
 
-class Dropped:
+class DroppedRecording:
     """A BMS's own log is only decoded, since the plots and the verdicts are of the bike's bus."""
 
     def __init__(self, name: str, data: bytes, stage: Stage) -> None:

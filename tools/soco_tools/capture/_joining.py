@@ -31,7 +31,7 @@ _CHECKED_BYTES = 7
 End = Callable[[Run, int], int]
 
 
-class Ahead:
+class Lookahead:
     """The runs that are yet to be read, with a view of those to come."""
 
     def __init__(self, runs: Iterator[Run]) -> None:
@@ -79,7 +79,7 @@ def _lead_under(run: Run, stem: str, depth: int) -> int | None:
 
 
 class Joiner:
-    def __init__(self, protocol: Protocol, ahead: Ahead) -> None:
+    def __init__(self, protocol: Protocol, ahead: Lookahead) -> None:
         self._protocol, self._ahead = protocol, ahead
         # The headers that came to nothing, since the last frame.
         self.failures = 0

@@ -42,7 +42,7 @@ def jsonl_record(
     return to_json(record).decode()
 
 
-class _Returner:
+class _EchoFile:
     """Makes csv's writerow return its line."""
 
     write = staticmethod(str)
@@ -54,7 +54,7 @@ class Formatter:
     def __init__(self, protocol: Protocol, form: str) -> None:
         self._protocol = protocol
         self._form = form
-        self._csv = csv.writer(_Returner(), lineterminator="\n")
+        self._csv = csv.writer(_EchoFile(), lineterminator="\n")
         body, self.line = {
             "text": (self._text_body, self._text_line),
             "jsonl": (self._json_body, self._json_line),

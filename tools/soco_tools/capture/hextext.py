@@ -10,7 +10,7 @@ from itertools import islice
 from soco_bms.frames import FRAME
 
 from ._clock import BRACKETED, Clock
-from ._joining import Ahead, End, Joined, Joiner
+from ._joining import End, Joined, Joiner, Lookahead
 from ._runs import SURE_RUN_BYTES, Line, Run, RunFinder, is_bytelike, is_count
 from .events import Chunk, Event, EventCutter
 from .protocols import Protocol
@@ -51,7 +51,7 @@ class HexReader:
 
     def _stretches(self, lines: Iterable[tuple[int, str]]) -> Iterator[tuple[bool, Chunk]]:
         """Each is a sound frame, or bytes that are in none."""
-        self._ahead = Ahead(self._finder.runs(lines))
+        self._ahead = Lookahead(self._finder.runs(lines))
         self._joiner = Joiner(self._protocol, self._ahead)
         while run := self._ahead.take():
             done = run.start

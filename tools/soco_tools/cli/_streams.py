@@ -15,7 +15,7 @@ class ReaderGoneError(Exception):
     """It has seen enough, as `head` does. No OSError, which typer and rich turn into exit 1."""
 
 
-class _Outlet(io.FileIO):
+class _GuardedOutput(io.FileIO):
     """Fails once, and then drops the rest, so that no later flush complains again."""
 
     def __init__(self, descriptor: int, title: str) -> None:
@@ -43,7 +43,7 @@ def _guarded(stream: TextIO, title: str, errors: str) -> TextIO:
         return stream
     # Buffered even under PYTHONUNBUFFERED, where Python would overlook a write that fell short.
     return io.TextIOWrapper(
-        io.BufferedWriter(_Outlet(stream.fileno(), title)),
+        io.BufferedWriter(_GuardedOutput(stream.fileno(), title)),
         stream.encoding,
         errors,
         line_buffering=stream.line_buffering or stream.write_through,

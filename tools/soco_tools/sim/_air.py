@@ -14,7 +14,7 @@ _ADVERTISING_DELAY_US = 10_000
 _EVENTS_TO_ESTABLISH = 6
 
 
-class Chance:
+class PseudoRandom:
     """The same numbers on both interpreters."""
 
     def __init__(self, seed: int) -> None:
@@ -32,13 +32,13 @@ class Listener:
         self,
         board: "BareBoard",
         peripherals: "Callable[[], list[Peripheral]]",
-        chance: Chance,
+        rng: PseudoRandom,
         interval_us: int,
         window_us: int,
         on_heard: "Callable[[Peripheral], None]",
     ) -> None:
         self.is_on = True
-        self._board, self._peripherals, self._chance = board, peripherals, chance
+        self._board, self._peripherals, self._rng = board, peripherals, rng
         self._start_us, self._interval_us, self._window_us = board.now_us, interval_us, window_us
         self._on_heard = on_heard
         self._known: list[Peripheral] = []
@@ -51,7 +51,7 @@ class Listener:
                 if peripheral not in self._known:
                     self._known.append(peripheral)
                     period_us = int(peripheral.advertising_ms * 1000)
-                    self._expect(peripheral, self._chance.below(period_us) / 1000)
+                    self._expect(peripheral, self._rng.below(period_us) / 1000)
 
     def _expect(self, peripheral: "Peripheral", delay_ms: float) -> None:
         self._board.after(delay_ms, lambda: self._advertise(peripheral))
@@ -59,7 +59,7 @@ class Listener:
     def _advertise(self, peripheral: "Peripheral") -> None:
         if not self.is_on:
             return
-        delay_ms = self._chance.below(_ADVERTISING_DELAY_US) / 1000
+        delay_ms = self._rng.below(_ADVERTISING_DELAY_US) / 1000
         self._expect(peripheral, peripheral.advertising_ms + delay_ms)
         is_in_window = (self._board.now_us - self._start_us) % self._interval_us < self._window_us
         if is_in_window and peripheral._is_advertising() and peripheral in self._peripherals():

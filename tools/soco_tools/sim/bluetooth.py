@@ -8,7 +8,7 @@ import errno
 from soco_bms import clock
 
 from . import _gatt
-from ._air import Chance, Listener
+from ._air import Listener, PseudoRandom
 from ._stacks import BtStack, NimBle
 
 TYPE_CHECKING = False
@@ -91,7 +91,7 @@ class Radio:
         # What MicroPython would have printed, as it removed the handler.
         self.handler_errors: list[BaseException] = []
         self._board, self._is_btstack = board, board.chip.startswith("rp")
-        self._chance = Chance(seed * 2654435761 >> 3)
+        self._rng = PseudoRandom(seed * 2654435761 >> 3)
         self._ble = _Ble(self) if self._is_btstack else _PairingBle(self)
         self._stack: BtStack | NimBle | None = None
         self._handler: Callable[[int, Any], object] | None = None
@@ -119,8 +119,8 @@ class Radio:
     def _listen(
         self, interval_us: int, window_us: int, on_heard: "Callable[[Peripheral], None]"
     ) -> Listener:
-        board, chance = self._board, self._chance
-        return Listener(board, lambda: self.peripherals, chance, interval_us, window_us, on_heard)
+        board, rng = self._board, self._rng
+        return Listener(board, lambda: self.peripherals, rng, interval_us, window_us, on_heard)
 
     def _post(self, action: "Callable[[], object]") -> None:
         self._waiting.append(action)
@@ -129,11 +129,11 @@ class Radio:
             # It runs from the scheduler, as the tick does.
             if not is_busy:
                 self._run_stack()
-        elif is_busy or not self._board._tick or self._chance.below(2):
+        elif is_busy or not self._board._tick or self._rng.below(2):
             self._run_stack()
         else:
             # NimBLE has a task of its own. Code takes no time here, so wait for the next tick.
-            self._looks_before_landing = 1 + self._chance.below(_MOST_LOOKS_BEFORE_LANDING)
+            self._looks_before_landing = 1 + self._rng.below(_MOST_LOOKS_BEFORE_LANDING)
 
     def _interruptible(self, ticks: "Callable[[], int]") -> "Callable[[], int]":
         def look() -> int:

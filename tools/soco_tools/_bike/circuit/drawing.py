@@ -41,7 +41,7 @@ class Drawing(NamedTuple):
 def draw(circuit: Circuit, topic: str) -> Drawing | None:
     """None for a topic that has no wires to show."""
     layout, links = layout_of(topic), circuit.links(topic)
-    return _Sheet(circuit, layout, links).drawing() if layout and links else None
+    return _Canvas(circuit, layout, links).drawing() if layout and links else None
 
 
 def _nets(links: list[Link]) -> list[list[str]]:
@@ -69,7 +69,7 @@ def _box_title(part: Part) -> str:
     return part.name if part.kind == "given" else f"{part.ref} {part.short_name}"
 
 
-class _Sheet:
+class _Canvas:
     def __init__(self, circuit: Circuit, layout: Layout, links: list[Link]) -> None:
         self._circuit, self._layout, self._nets = circuit, layout, _nets(links)
         terminals = sorted(terminal for net in self._nets for terminal in net)

@@ -15,7 +15,7 @@ from ..._basics.resources import BOARDS_DIR, board_names
 from ..._basics.textfile import read_text
 from .rewrite import KeyPath
 from .schema import BadKeyError, Config, Profile, UnknownKeyError
-from .slips import quote_line, syntax_slips
+from .syntax_errors import quote_line, syntax_errors
 
 MAX_CONFIG_BYTES = 64 * 1024
 _MOST_PROBLEMS = 12
@@ -46,8 +46,8 @@ def _parse(model: type[_Model], text: str, origin: object) -> _Model:
     try:
         tables = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        slips = islice(syntax_slips(text, error), _MOST_PROBLEMS)
-        raise UserError("\n".join(f"{origin} is not valid TOML: {s}" for s in slips)) from None
+        lines = islice(syntax_errors(text, error), _MOST_PROBLEMS)
+        raise UserError("\n".join(f"{origin} is not valid TOML: {s}" for s in lines)) from None
     try:
         return model.model_validate(tables)
     except ValidationError as error:

@@ -11,7 +11,7 @@ def radio_and_gauge_note(chip: str) -> str | None:
     return (
         "Bluetooth and the gauge do not fit together in a classic ESP32's RAM, unless it has "
         "PSRAM and MicroPython's SPIRAM image. The board will leave its radio off, and only "
-        f"the gauge will answer. Take the gauge out, or use one of these: {_roomy_boards()}"
+        f"the gauge will answer. Take the gauge out, or use one of these: {_boards_that_fit()}"
     )
 
 
@@ -22,10 +22,10 @@ def radio_and_charge_note(chip: str) -> str | None:
     return (
         "a classic ESP32 has room for the gauge only with the BMS on a wire, unless it has PSRAM "
         "and MicroPython's SPIRAM image. Over Bluetooth the bike will be told the BMS's own "
-        f"percentage. These boards have room for both: {_roomy_boards()}"
+        f"percentage. These boards have room for both: {_boards_that_fit()}"
     )
 
 
-def _roomy_boards() -> str:
+def _boards_that_fit() -> str:
     profiles = {name: load_profile(name) for name in board_names()}
     return ", ".join(name for name, it in profiles.items() if it.has_radio and it.chip != "esp32")

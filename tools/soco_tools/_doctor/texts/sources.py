@@ -2,7 +2,7 @@
 
 from .text import REPORT, SEND_A_REPORT, Text
 
-_UNAIDED = "So the gauge goes by the voltage alone, and can be 20 points off."
+_VOLTAGE_ONLY = "So the gauge goes by the voltage alone, and can be 20 points off."
 
 TEXTS = {
     # Any source.
@@ -151,14 +151,14 @@ TEXTS = {
         "Check [pack], and go by the lower of the two until you have ridden from a full charge.",
     ),
     "no_current": Text(
-        "The voltage falls as under load, but little or no current is reported. " + _UNAIDED,
+        "The voltage falls as under load, but little or no current is reported. " + _VOLTAGE_ONLY,
         "The controller or the BMS reports no current, or gives it in another unit. No key is "
         "wrong.",
         "You can ride. A report that is written while the wheel is driven helps us to find out:",
         REPORT,
     ),
     "high_current": Text(
-        "The current that is reported is far more than the voltage shows. " + _UNAIDED,
+        "The current that is reported is far more than the voltage shows. " + _VOLTAGE_ONLY,
         "The controller or the BMS gives its current in another unit. No key is wrong.",
         "You can ride. A report that is written while the wheel is driven helps us to find out:",
         REPORT,

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from rich.live import Live
 
+from ...sim._scenes.player import ScenePlayer, Step
 from ...sim._scenes.ride import RideScene
-from ...sim._scenes.stage import Stage, Step
 from ...sim.bike import POLL_PERIOD_MS
 from .keys import keyboard
 from .picture import draw
@@ -45,43 +45,43 @@ def run_demo(seconds: float | None) -> None:
     signal.signal(signal.SIGINT, lambda *_: stop.set())
     is_live = sys.stdout.isatty() and sys.stdin.isatty()
     with tempfile.TemporaryDirectory() as flash:
-        stage = Stage(Path(flash), _TOUR if is_live else _SCRIPT)
+        player = ScenePlayer(Path(flash), _TOUR if is_live else _SCRIPT)
         try:
             if is_live:
-                _run_live(stage, seconds or float("inf"), stop)
+                _run_live(player, seconds or float("inf"), stop)
             else:
-                _run_script(stage, seconds or _SCRIPT_S, stop)
+                _run_script(player, seconds or _SCRIPT_S, stop)
         finally:
-            stage.scene.bms.stop()
+            player.scene.bms.stop()
 
 
-def _run_live(stage: Stage, seconds: float, stop: threading.Event) -> None:
+def _run_live(player: ScenePlayer, seconds: float, stop: threading.Event) -> None:
     words = "the knob sets the charge"
-    with keyboard() as read_keys, Live(draw(stage.scene), auto_refresh=False) as live:
-        while stage.elapsed_ms < seconds * 1000 and not stop.is_set():
+    with keyboard() as read_keys, Live(draw(player.scene), auto_refresh=False) as live:
+        while player.elapsed_ms < seconds * 1000 and not stop.is_set():
             due_s = time.monotonic() + _FRAME_S
             keys = read_keys().lower()
             if "q" in keys:
                 return
             if keys:
-                stage.script.clear()
-            stage.press(keys)
-            words = stage.play_due_step() or words
-            stage.run(_FRAME_S * 1000)
-            del stage.scene.bike.polls[:-8]
-            caption = f"Tour: {words}. Any key takes over." if stage.script else ""
-            live.update(draw(stage.scene, caption), refresh=True)
+                player.script.clear()
+            player.press(keys)
+            words = player.play_due_step() or words
+            player.run(_FRAME_S * 1000)
+            del player.scene.bike.polls[:-8]
+            caption = f"Tour: {words}. Any key takes over." if player.script else ""
+            live.update(draw(player.scene, caption), refresh=True)
             time.sleep(max(0, due_s - time.monotonic()))
 
 
-def _run_script(stage: Stage, seconds: float, stop: threading.Event) -> None:
+def _run_script(player: ScenePlayer, seconds: float, stop: threading.Event) -> None:
     """A line per poll. Times are simulated, so nobody has to wait for them."""
     print("The firmware on a virtual Pico, answering a simulated bike")
-    while stage.elapsed_ms < seconds * 1000 and not stop.is_set():
-        if words := stage.play_due_step():
+    while player.elapsed_ms < seconds * 1000 and not stop.is_set():
+        if words := player.play_due_step():
             print(f"-- {words}")
-        stage.run(POLL_PERIOD_MS)
-        scene = stage.scene
+        player.run(POLL_PERIOD_MS)
+        scene = player.scene
         asked_ms, _, status = scene.bike.polls.pop()
         reply = "no reply"
         if status:
@@ -90,5 +90,5 @@ def _run_script(stage: Stage, seconds: float, stop: threading.Event) -> None:
         notes = [f"gauge {shown.soc_pct} %, range {shown.range_km} km"]
         if isinstance(scene, RideScene):
             notes.append("reading: " + scene.bms.report()["source"])
-        asked_s = (stage.booted_ms + asked_ms) / 1000
+        asked_s = (player.booted_ms + asked_ms) / 1000
         print(f"{asked_s:5.1f} s  {reply:16}", ", ".join(notes + scene.warnings()))

@@ -27,7 +27,7 @@ def install(
 ) -> list[Rewiring]:
     """Returns what the owner has been told to change in the circuit."""
     text, origin = read_config_text(config_path), config_path or "configuration"
-    # A slip in the file is found before any board is asked for.
+    # A mistake in the file is found before any board is asked for.
     board_config(board, parse_config(text, config_path))
     name = port_name or find_port()
     with prompt_on(name) as repl:

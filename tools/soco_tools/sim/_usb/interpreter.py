@@ -10,7 +10,7 @@ from typing import IO, Any
 
 from soco_bms import startup
 
-from .garage import Garage
+from .simulation import Simulation
 
 MACHINE = "Raspberry Pi Pico W with RP2040"
 VERSION = (1, 28, 0)
@@ -25,14 +25,14 @@ class Reset(BaseException):
 class Interpreter:
     """From one start of the board to the next."""
 
-    def __init__(self, garage: Garage, flash: Path) -> None:
+    def __init__(self, simulation: Simulation, flash: Path) -> None:
         self._flash = flash
         self._files: list[IO[Any]] = []
         implementation = SimpleNamespace(version=VERSION, _mpy=_MPY_VERSION)
-        loaded = {startup.__name__: startup} if garage.bms else {}
+        loaded = {startup.__name__: startup} if simulation.bms else {}
         self._modules = {
             "machine": SimpleNamespace(reset=self._reset),
-            "time": SimpleNamespace(sleep_ms=garage.board.run),
+            "time": SimpleNamespace(sleep_ms=simulation.board.run),
             "sys": SimpleNamespace(implementation=implementation, platform="rp2", modules=loaded),
             "os": SimpleNamespace(
                 uname=lambda: SimpleNamespace(machine=MACHINE),
@@ -45,8 +45,8 @@ class Interpreter:
         }
         own = vars(builtins) | {"__import__": self._import, "open": self._open}
         self._names: dict[str, Any] = {"__name__": "__main__", "__builtins__": own}
-        if garage.bms:
-            self._names["bms"] = garage.bms
+        if simulation.bms:
+            self._names["bms"] = simulation.bms
 
     def run(self, code: str) -> tuple[str, str]:
         """What it printed, and its traceback if it failed."""

@@ -4,9 +4,9 @@ import time
 from pathlib import Path
 
 from ..._basics.errors import UserError
-from .garage import Garage
 from .interpreter import Reset
 from .prompt import Prompt
+from .simulation import Simulation
 
 _READ_WAIT_S = 0.005
 # After a longer sleep of the computer, the board goes on from where it was.
@@ -22,7 +22,7 @@ class SimulatedPort:
     name = "simulated USB"
 
     def __init__(self, flash: Path) -> None:
-        self.garage = Garage(flash)
+        self.simulation = Simulation(flash)
         self._flash = flash
         self._is_plugged_in = True
         self._begin()
@@ -66,18 +66,18 @@ class SimulatedPort:
 
     def _restart(self) -> None:
         self._prompt.interpreter.stop()
-        self.garage.power_on()
+        self.simulation.power_on()
         self._begin()
 
     def _begin(self) -> None:
-        self._prompt = Prompt(self.garage, self._flash)
-        self._started_s = time.monotonic() - self.garage.board.now_ms / 1000
+        self._prompt = Prompt(self.simulation, self._flash)
+        self._started_s = time.monotonic() - self.simulation.board.now_ms / 1000
 
     def _has_caught_up(self) -> bool:
         """Runs the board up to the present. False if a call of its own has taken it further."""
         if not self._is_plugged_in:
             raise UserError(f"{self.name} went away: is it still plugged in?")
-        board = self.garage.board
+        board = self.simulation.board
         behind_ms = 1000 * (time.monotonic() - self._started_s) - board.now_ms
         if behind_ms > _MOST_CATCHING_UP_MS:
             self._started_s += (behind_ms - _MOST_CATCHING_UP_MS) / 1000

@@ -11,8 +11,8 @@ from pathlib import Path
 from soco_bms import clock
 from soco_bms.instruments import tap
 
-from .garage import Garage
 from .interpreter import Interpreter
+from .simulation import Simulation
 
 _Keys = Generator[None, str, None]
 _CTRL_A, _CTRL_B, _CTRL_C, _CTRL_D, _CTRL_E = "\x01\x02\x03\x04\x05"
@@ -24,10 +24,10 @@ _TAP_CALL = "bms._tap()"
 class Prompt:
     """`press` raises Reset if the code that it ran has asked for one."""
 
-    def __init__(self, garage: Garage, flash: Path) -> None:
+    def __init__(self, simulation: Simulation, flash: Path) -> None:
         self.output = bytearray()
-        self.interpreter = Interpreter(garage, flash)
-        self._garage = garage
+        self.interpreter = Interpreter(simulation, flash)
+        self._simulation = simulation
         self._keys = self._friendly()
         next(self._keys)
 
@@ -48,7 +48,7 @@ class Prompt:
             self._write("\n")
             if key == _CTRL_A:
                 yield from self._raw()
-            elif key == "\r" and line == _TAP_CALL and hasattr(self._garage.bms, "_app"):
+            elif key == "\r" and line == _TAP_CALL and hasattr(self._simulation.bms, "_app"):
                 yield from self._tap()
             elif key == "\r":
                 self._write("".join(self.interpreter.run(line)))
@@ -86,7 +86,7 @@ class Prompt:
 
     def _tap(self) -> _Keys:
         """The firmware's own loop would wait for a key. Its answers are made by its own code."""
-        bms, bus_tap = self._garage.bms, tap.Tap()
+        bms, bus_tap = self._simulation.bms, tap.Tap()
         responder = bms._app.emulator.responder
         bms._app.watch(bus_tap)
         lines: Iterable[str] = [f"{tap.GREETING} {tap.FORMAT} {clock.ticks_us()}"]

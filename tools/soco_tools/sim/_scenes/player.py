@@ -11,7 +11,7 @@ Step = tuple[float, str, str]
 _KNOB_STEPS_PCT = {"+": 4, "=": 4, "-": -4}
 
 
-class Stage:
+class ScenePlayer:
     """`elapsed_ms` runs on through the scenes, while each board counts from its own start."""
 
     def __init__(self, flash: Path, script: Iterable[Step]) -> None:

@@ -24,7 +24,7 @@ Given = Mapping[str, str]
 _MOVED = "Your configuration has another answer here, which does not go with the ones above."
 
 
-class Sheet:
+class FormState:
     def __init__(self) -> None:
         self.found: Found | None = None
         self.earlier: Earlier | None = None

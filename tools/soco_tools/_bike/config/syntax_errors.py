@@ -135,8 +135,8 @@ def _statements(text: str) -> Iterator[_Statement]:
         yield statement
 
 
-def syntax_slips(text: str, error: Exception) -> Iterator[str]:
-    """A line for each slip in `text`, which tomllib has refused with `error`."""
+def syntax_errors(text: str, error: Exception) -> Iterator[str]:
+    """Yields a line for each mistake in `text`, which tomllib has refused with `error`."""
     first_lines: dict[KeyPath, int] = {}
     has_found = False
     for statement in _statements(text):
@@ -250,3 +250,7 @@ def _is_accepted(path: KeyPath, value: str | None) -> bool:
     except ValidationError:
         return False
     return True
+
+
+# Its name in release 1.1.0, which programs may use.
+syntax_slips = syntax_errors

@@ -32,7 +32,7 @@ _PACK_REPLY_MS = 20
 _BARE_BUS_UART = 0
 
 
-class Garage:
+class Simulation:
     """The pack has a Daly BMS, with Bluetooth and a socket. It outlasts the board's resets."""
 
     def __init__(self, flash: Path) -> None:
