@@ -44,7 +44,10 @@ class Cable:
         self._pico.run(_ENUMERATION_MS)
 
     def _set_status(self, bit: int, is_set: bool) -> None:
-        self._usb._sie_status = self._usb._sie_status & ~bit | bit * is_set
+        if is_set:
+            self._usb._sie_status |= bit
+        else:
+            self._usb._sie_status &= ~bit
         self._usb._sie_status_updated()
 
     def _transfer_or_hold(self, offset: int, value: int) -> None:

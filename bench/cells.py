@@ -144,7 +144,8 @@ def errors(case: Case, curve_mv: list[int]) -> Errors:
     for time_s, voltage_v, current_a, usable_pct, is_judged in rows(case):
         pct = playback.play(time_s, voltage_v, current_a)
         if is_judged and pct is not None:
-            near_end_pct += [pct] * (usable_pct <= NEAR_END_PCT)
+            if usable_pct <= NEAR_END_PCT:
+                near_end_pct.append(pct)
             errors_pct.append(abs(pct - usable_pct))
     return Errors(max(errors_pct), sum(errors_pct) / len(errors_pct), near_end_pct[0])
 

@@ -84,7 +84,6 @@ def measure_decode() -> list[Figure]:
                 and speeds[1] > 0.7 * speeds[0]
                 and peaks_mb[1] < 1.2 * peaks_mb[0]
             )
-            figures.append(
-                Figure(name, value, "linear, flat" + ", 1 MB/s" * least_mb_per_s, is_met)
-            )
+            target = "linear, flat, 1 MB/s" if least_mb_per_s else "linear, flat"
+            figures.append(Figure(name, value, target, is_met))
     return figures

@@ -89,7 +89,8 @@ def simulate(name: str, ride: Ride) -> None:
         voltage_v = (
             cells * volts[second] - ride.wiring_ohm * true_a + rng.gauss(0, _VOLTAGE_NOISE_V)
         )
-        read_a = true_a * ride.current_gain + rng.gauss(0, _CURRENT_NOISE_A) * bool(true_a)
+        noise_a = rng.gauss(0, _CURRENT_NOISE_A)
+        read_a = true_a * ride.current_gain + noise_a if true_a else 0.0
         soc_pct = ride.start_pct - 100 * used_ah[second] / cell_ah
         rows.append(f"{second},{voltage_v:.2f},{0 - read_a:.1f},{soc_pct:.1f}")
     (_OUT / f"{name}.csv").write_text("\n".join(rows) + "\n")

@@ -258,14 +258,19 @@ def _dividers() -> Iterator[str]:
 
 def _rewirings(release: str) -> Iterator[str]:
     yield _bullets(
-        "**Before you ride:** " * each.is_urgent + each.text for each in rewirings(release)
+        f"**Before you ride:** {each.text}" if each.is_urgent else each.text
+        for each in rewirings(release)
     )
 
 
 def _verdicts() -> Iterator[str]:
     for text in verdict_entries():
-        is_item = text.startswith("- ")
-        yield text if text.startswith("#") else _wrapped(text[2 * is_item :], "- " * is_item)
+        if text.startswith("#"):
+            yield text
+        elif text.startswith("- "):
+            yield _wrapped(text.removeprefix("- "), "- ")
+        else:
+            yield _wrapped(text, "")
 
 
 _WRITERS: dict[str, Callable[..., Iterator[str]]] = {

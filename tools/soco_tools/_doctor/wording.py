@@ -47,7 +47,7 @@ def lines_before_wiring(diagnosis: Diagnosis) -> list[str]:
 def verdict_lines(
     verdict: Verdict, write_command: CommandWriter = command, is_note: bool = False
 ) -> Iterator[str]:
-    yield "Note: " * is_note + verdict.seen
+    yield f"Note: {verdict.seen}" if is_note else verdict.seen
     if verdict.cause:
         yield from indented(f"Likely cause: {verdict.cause}")
     yield from indented(verdict.action if is_note else f"Next: {verdict.action}")
@@ -66,7 +66,10 @@ def outcome_words(diagnosis: Diagnosis) -> tuple[str, str]:
     """What was found, and what is left for the owner to check."""
     if diagnosis.outcome is Outcome.NOT_READY:
         count = len(diagnosis.verdicts)
-        return f"{NOT_READY}. Findings: {count}" + "; begin with the first" * (count > 1), ""
+        finding = f"{NOT_READY}. Findings: {count}"
+        if count > 1:
+            finding += "; begin with the first"
+        return finding, ""
     soc_pct = diagnosis.soc_pct
     reported = f"The battery reports {diagnosis.voltage_v} V and {soc_pct} %."
     if diagnosis.outcome is Outcome.ALL_WELL:

@@ -30,7 +30,7 @@ class _Tally:
 
     def tell(self, warn: Callable[[str], None]) -> None:
         if self._first:
-            more = f" and {self._count - 1} more" * (self._count > 1)
+            more = f" and {self._count - 1} more" if self._count > 1 else ""
             words = self._trouble.format(cell=printable(repr(self._first.cell[:20])))
             warn(f"line {self._first.line}{more}: {words}")
 

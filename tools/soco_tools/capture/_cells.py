@@ -84,7 +84,7 @@ def seconds(cell: str, unit_s: float) -> float | None:
             # Thousands are marked. A last mark of the other kind is the decimal one.
             whole, _, last = number.rpartition(".")
             has_fraction = "." in found[1] and "," in found[1]
-            number = whole.replace(".", "") + "." * has_fraction + last
+            number = whole.replace(".", "") + ("." if has_fraction else "") + last
         return float(number) * UNITS_S.get(found[2], unit_s)
     except ValueError:
         return None

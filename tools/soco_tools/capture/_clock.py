@@ -164,7 +164,6 @@ class Clock:
     def _note(self, words: str) -> None:
         self._note_count += 1
         if self._note_count <= _SHOWN_NOTES:
-            is_last = self._note_count == _SHOWN_NOTES
-            self._warn(
-                f"{self._unit} {self._line}: {words}" + " (no more notes on times)" * is_last
-            )
+            if self._note_count == _SHOWN_NOTES:
+                words += " (no more notes on times)"
+            self._warn(f"{self._unit} {self._line}: {words}")

@@ -174,9 +174,11 @@ class SocoDescriber:
             "unknown_9": unknown_9,
         }
         words = f"gear {gear}, {speed_kmh} km/h, draws {current_da / 10} A, {temp_c} C"
-        return values, words + ", parked" * is_parked + (
-            f", error bits {errors:02X}" if errors else ""
-        )
+        if is_parked:
+            words += ", parked"
+        if errors:
+            words += f", error bits {errors:02X}"
+        return values, words
 
     def dashboard_request(self, shown: messages.DashboardRequest) -> tuple[_BikeValues, str]:
         soc_pct, _, speed_kmh, _, hour, minute, errors, state, gear, speed_raw, _, range_km = shown
@@ -199,7 +201,10 @@ class SocoDescriber:
             "unknown_12": shown.unknown_12,
         }
         words = f"{soc_pct} %, range {range_km} km, {speed_kmh} km/h, gear {gear}, {clock}"
-        words += ", parked" * is_parked + ", charging" * is_charging
+        if is_parked:
+            words += ", parked"
+        if is_charging:
+            words += ", charging"
         if errors:
             words += _add_errors(values, codes.error_codes(errors))
         return values, words

@@ -56,7 +56,7 @@ class Literals:
         if quote and (is_same_line or not _NEW_ENTRY.match(line)):
             line = self._cut_escape + line if is_same_line else self._rejoined(line)
             body, at = self._body(line, 0, quote)
-            self.open_quote = quote * (at > len(line) and (is_same_line or bool(body)))
+            self.open_quote = quote if at > len(line) and (is_same_line or body) else ""
             text, datas = LITERAL, [self._data(body)]
         while at < len(line) and (found := _START.search(line, at)):
             quote = found[1] or found[2] or ""
@@ -67,7 +67,7 @@ class Literals:
             else:
                 text += line[at : found.start()] + LITERAL
                 datas.append(self._data(body))
-                self.open_quote = quote * is_open
+                self.open_quote = quote if is_open else ""
             at = end
         return text + line[at:], datas
 

@@ -22,14 +22,14 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 def _shortened_hex(first_bytes: bytes, count: int) -> str:
     """Holds any known frame of the bike's, and stops short of the password in a wired JK's."""
-    return spaced_hex(first_bytes[:SHOWN_BYTES]) + " ..." * (count > SHOWN_BYTES)
+    return spaced_hex(first_bytes[:SHOWN_BYTES]) + (" ..." if count > SHOWN_BYTES else "")
 
 
 def describe_problem(kind: str, first_bytes: bytes, count: int) -> str:
     shown = _shortened_hex(first_bytes, count)
     if kind == BAD_CHECKSUM:
         return f"bad checksum: {shown}"
-    return f"skipped {count} byte{'s' * (count != 1)}: {shown}"
+    return f"skipped {count} {'byte' if count == 1 else 'bytes'}: {shown}"
 
 
 def jsonl_record(

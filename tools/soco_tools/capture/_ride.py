@@ -52,9 +52,12 @@ class Ride:
         if kind == "battery_status" and values["temp_c"] >= codes.BATTERY_HOT_FROM_C:
             shown.append(codes.BATTERY_HOT)
         labels = [error_words([code]) for code in shown]
-        labels += ["unnamed battery fault"] * bool(values.get("faults") and not shown)
-        labels += ["controller error bits"] * bool(values.get("error_bits"))
-        labels += ["charging flag"] * (kind == "battery_status" and values["charging"])
+        if values.get("faults") and not shown:
+            labels.append("unnamed battery fault")
+        if values.get("error_bits"):
+            labels.append("controller error bits")
+        if kind == "battery_status" and values["charging"]:
+            labels.append("charging flag")
         for label in labels:
             spans = self.faults.setdefault(label, [])
             if spans and time_s - spans[-1][1] <= _GAP_S:

@@ -136,7 +136,7 @@ class Recording:
         number, rest = 1, ""
         for text in codecs.iterdecode(self._blocks(), self._encoding, self._errors):
             # A last CR may be half of a CRLF.
-            text, held = rest + text.removesuffix("\r"), "\r" * text.endswith("\r")
+            text, held = rest + text.removesuffix("\r"), "\r" if text.endswith("\r") else ""
             *lines, rest = line_end.split(plain_text(text))
             for line in lines:
                 yield number, line

@@ -44,7 +44,7 @@ def _records(blocks: Iterable[bytes]) -> Iterator[tuple[int, bytes, bytes]]:
     while True:
         while len(buffer) - at < 2 * _LOOKAHEAD_BYTES and (block := next(source, b"")):
             base, buffer, at = base + at, buffer[at:] + block, 0
-        start = at + _STAMP_BYTES * is_at_stamp
+        start = at + _STAMP_BYTES if is_at_stamp else at
         if start >= len(buffer):
             return
         limit = start + _LOOKAHEAD_BYTES

@@ -56,7 +56,7 @@ def _dates(text: str) -> Dates:
     first, second, third = [*numbers, 0][:3]
     if first > 31:
         return ((first, second, third),)
-    year = third + 2000 * (0 < third < 100)
+    year = third + 2000 if 0 < third < 100 else third
     return ((year, second, first), (year, second, first) if "." in text else (year, first, second))
 
 
@@ -119,7 +119,9 @@ class StampFinder:
 
     def _time_of_day(self, found: re.Match[str], dates: Dates) -> Stamp:
         hour, minute, second, fraction, short_fraction, zone, zone_minute, half = found.groups()
-        hours = int(hour) % 12 + 12 * (half in "Pp") if half and int(hour) <= 12 else int(hour)
+        hours = int(hour)
+        if half and hours <= 12:
+            hours = hours % 12 + (12 if half in "Pp" else 0)
         seconds = int(minute) * 60 + float(f"{second}.{fraction or short_fraction or 0}")
         if zone:
             hours, seconds = hours - int(zone), seconds - int(zone[0] + zone_minute) * 60

@@ -108,7 +108,8 @@ def _described(overrides: "Overrides", port: str | None) -> Iterator[str]:
         yield "  " + command("board", "release", *returning, "--save", port=port)
     elif overrides.active:
         yield "The dashboard shows these whatever the pack does. To end that:"
-        yield "  " + command("board", "release", *["--save"] * bool(overrides.saved), port=port)
+        flags = ["--save"] if overrides.saved else []
+        yield "  " + command("board", "release", *flags, port=port)
 
 
 def _volts(text: str) -> float:

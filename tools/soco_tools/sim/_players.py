@@ -37,9 +37,9 @@ class DalyPlayer:
     buffer: bytearray = field(default_factory=lambda: bytearray(8))
 
     def answer(self, request: bytes) -> bytes:
-        hosts = [daly.HOST_ADDRESS + self.address - 1] + [daly.OLD_HOST_ADDRESS] * (
-            self.address == 1
-        )
+        hosts = [daly.HOST_ADDRESS + self.address - 1]
+        if self.address == 1:
+            hosts.append(daly.OLD_HOST_ADDRESS)
         frames = []
         for data in self._data(request[2]) if request[1] in hosts else ():
             self.buffer[: len(data)] = data

@@ -303,7 +303,12 @@ class NimBle(Stack):
     def _confirm(self, handle: int, client: Client, passkey: "int | None") -> None:
         def end(is_paired: bool) -> None:
             client.is_pairing = False
-            state = (int(is_paired), int(is_paired and passkey is not None), 0, 16 * is_paired)
+            state = (
+                int(is_paired),
+                int(is_paired and passkey is not None),
+                0,
+                16 if is_paired else 0,
+            )
             self.post(lambda: self.emit(_ENCRYPTION_UPDATE, handle, *state))
 
         client.link.send(lambda: client.link.peripheral._pair(passkey), end)

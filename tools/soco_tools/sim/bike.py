@@ -55,8 +55,9 @@ class Bike:
             return [codes.BATTERY_SILENT]
         if self.status is None:
             return []
+        shown = codes.fault_codes(self.status.faults)
         is_hot = self.status.temp_c >= codes.BATTERY_HOT_FROM_C
-        return codes.fault_codes(self.status.faults) + [codes.BATTERY_HOT] * is_hot
+        return shown + [codes.BATTERY_HOT] if is_hot else shown
 
     def is_charging(self) -> bool:
         return self.status is not None and self.status.state == messages.STATE_CHARGING

@@ -67,7 +67,7 @@ def _facts(plan: Plan) -> dict[str, str]:
     way = (
         f"on its {socket_of(config).upper()} socket" if _has_wired_bms(plan) else "over Bluetooth"
     )
-    gauged = ", with the gauge's percentage" * (config.source.charge == "gauge")
+    gauged = ", with the gauge's percentage" if config.source.charge == "gauge" else ""
     names = {
         "pack": f"{bms} {way}{gauged}",
         "gauge": f"The gauge, for a {pack.cells}S {pack.chemistry.upper()} pack",

@@ -196,7 +196,7 @@ class _Canvas:
         left, right, middle = left + _STUB, right - _STUB, (left + right) // 2
         rows = self._rows_of(terminals)
         is_given = part.kind == "given"
-        pad = _BOX_PAD + 4 * is_given
+        pad = _BOX_PAD + 4 if is_given else _BOX_PAD
         top, bottom = self._y[rows[0]] - pad, self._y[rows[-1]] + pad
         colour, fill = (svg.GIVEN, svg.GIVEN_FILL) if is_given else (svg.PART, svg.PART_FILL)
         yield svg.box((left, top), (right - left, bottom - top), colour, fill, rx=5)

@@ -83,7 +83,7 @@ def _step(circuit: Circuit, number: int, step: Step, drawing: Drawing | None) ->
 
 def _figure(drawing: Drawing) -> str:
     least_px = round(drawing.size[0] * _LEAST_SCALE)
-    hint = '<span class="hint"> Scroll it sideways.</span>' * (least_px > _PHONE_PX)
+    hint = '<span class="hint"> Scroll it sideways.</span>' if least_px > _PHONE_PX else ""
     return (
         f'<figure><div tabindex="0" style="--least: {least_px}px">{drawing.as_svg()}</div>\n'
         f"<figcaption><b>{_text(drawing.title)}.</b> {_text(drawing.caption)}{hint}</figcaption>"

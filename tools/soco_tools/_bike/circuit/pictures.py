@@ -94,7 +94,7 @@ def three_legs(part: Part) -> Drawing | None:
         return None
     shapes = [
         svg.box((45, 12), (210, 84), svg.PART, svg.PART_FILL, rx=10),
-        svg.box((112, 32), (76, 44), svg.GIVEN, "white", rx=22 * (body == "shaft")),
+        svg.box((112, 32), (76, 44), svg.GIVEN, "white", rx=22 if body == "shaft" else 0),
         svg.text((150, 54), body, fill=svg.GIVEN),
     ]
     for x, name in zip((65, 150, 235), names, strict=True):

@@ -76,7 +76,8 @@ def _shown(line: str) -> str:
     line = line.strip(" \t\r").replace("\t", " ")
     if word := _PASSWORD_WORD.search(line):
         line = f"{line[: word.start()]}password ..."
-    return f"`{printable(line[:_SHOWN_CHARS])}{'...' * (len(line) > _SHOWN_CHARS)}`"
+    more = "..." if len(line) > _SHOWN_CHARS else ""
+    return f"`{printable(line[:_SHOWN_CHARS])}{more}`"
 
 
 def _loaded(text: str) -> dict[str, Any] | None:
@@ -182,7 +183,7 @@ def _advice(statement: _Statement) -> str:
     if key is None:
         name = ".".join(step for step in path if isinstance(step, str))
         header = f"[[{name}]]" if name == "knob" else f"[{name}]"
-        return f"write `{header}`" + " on a line of its own" * bool(statement.value)
+        return f"write `{header}`" + (" on a line of its own" if statement.value else "")
     # Other languages' comments and line ends.
     value = re.sub(r"\s*(//.*|; +[^\d\s-].*|[;,])$", "", statement.value)
     if re.search(r"[\s,]\w+ ?=", value) and not value.startswith("{"):
@@ -203,7 +204,8 @@ def _advice(statement: _Statement) -> str:
     if (meant := rewritten(path, value)) is None:
         return f"after `{key} =`, write {expected_form(path)}"
     lacks_quotes = meant.startswith('"') and not re.fullmatch(r"([\"']).*\1", value)
-    return f"{'text needs straight quotes, so ' * lacks_quotes}write `{key} = {meant}`"
+    advice = f"write `{key} = {meant}`"
+    return f"text needs straight quotes, so {advice}" if lacks_quotes else advice
 
 
 def _means_no_fallback(path: KeyPath, value: str) -> bool:

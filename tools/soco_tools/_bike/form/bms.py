@@ -155,8 +155,10 @@ def ask_fallback(sheet: Sheet, bms: str, profile: Profile, is_bluetooth: bool) -
         choices.append(Choice("knobs", "knobs", "A knob that you turn"))
     is_daly = bms.startswith("daly")
     intro = "A BMS can fall asleep, or lose its link. A fallback answers the bike meanwhile."
-    intro += " An idle Daly does fall asleep, so give it one." * is_daly
-    intro += " The gauge has no room beside Bluetooth on a classic ESP32." * bool(no_room)
+    if is_daly:
+        intro += " An idle Daly does fall asleep, so give it one."
+    if no_room:
+        intro += " The gauge has no room beside Bluetooth on a classic ESP32."
     question = Question(
         "fallback",
         "Fallback",
@@ -178,7 +180,8 @@ def ask_charge(sheet: Sheet, profile: Profile, is_bluetooth: bool) -> str:
         Choice("gauge", "gauge", "The built-in gauge's, from the BMS's readings. No more parts"),
     )
     intro = "A BMS's own percentage can drift, and still be high when the pack is exhausted."
-    intro += " A classic ESP32 has room for the gauge only with a wired BMS." * bool(no_room)
+    if no_room:
+        intro += " A classic ESP32 has room for the gauge only with a wired BMS."
     question = Question(
         "charge",
         "Percentage",

@@ -68,8 +68,11 @@ def _merged(
     old = {setting[:2]: setting for setting in old_settings}
     new = {setting[:2]: setting for setting in settings_for(answers, board)}
     # Here a default that the owner has now confirmed is spelled out, which ends its note.
-    spelled_out = ["source", "wiring", *["pack", "gauge"] * bool(answers.divider)]
-    spelled_out += ["pack"] * (answers.charge == "gauge")
+    spelled_out = ["source", "wiring"]
+    if answers.divider:
+        spelled_out += ["pack", "gauge"]
+    if answers.charge == "gauge":
+        spelled_out.append("pack")
     for place, setting in new.items():
         before, is_there = old.get(place), document.has(*place)
         if before is None and is_there and place in _UNASKED:

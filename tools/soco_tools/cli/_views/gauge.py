@@ -73,7 +73,9 @@ def print_estimates(
             f"no voltage in {shown_name(path)} fits {pack.cells} cells: check [pack] in --config"
         )
     if unusable_count:
-        advice = "; check cells and chemistry under [pack]" * (unusable_count > _SHOWN_WARNINGS)
+        advice = (
+            "; check cells and chemistry under [pack]" if unusable_count > _SHOWN_WARNINGS else ""
+        )
         say(f"{unusable_count} of {row_count} rows gave no reading{advice}")
     if currentless_count:
         say(f"{currentless_count} rows have no current, so they went by filtered voltage alone")

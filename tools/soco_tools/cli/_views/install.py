@@ -59,6 +59,6 @@ def _tell_of(changes: list[Rewiring], release: str | None, say: Callable[[str], 
             "the main breaker off, unplug USB, and make these changes."
         )
     for change in changes:
-        say(f"- {'BEFORE YOU RIDE: ' * change.is_urgent}{change.text}")
+        say(f"- BEFORE YOU RIDE: {change.text}" if change.is_urgent else f"- {change.text}")
     if changes:
         say(f"For the drawings:\n  {manual_command('wiring')}")

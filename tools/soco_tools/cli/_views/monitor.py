@@ -93,7 +93,9 @@ class DashboardView:
             age_s = self._now_s - seen_s
             age = Text(f"{age_s:.1f} s", "yellow" if age_s > _STALE_S else "")
             is_wrong = "error" in words or "alarm" in words
-            table.add_row(kind, str(self._counts[kind]), age, Text(words, "red" * is_wrong))
+            table.add_row(
+                kind, str(self._counts[kind]), age, Text(words, "red" if is_wrong else "")
+            )
         footer = self._damage.summary()
         if self._protocol.name == SOCO and not self._counts and self._damage.is_swapped():
             footer += ": A and B are swapped"

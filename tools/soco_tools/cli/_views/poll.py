@@ -89,7 +89,7 @@ class BatteryPoller:
             # When it came stands first, as time_s does in decode's.
             line = f'{{"poll":{number},"delay_ms":{delay_ms},{record[1:]}'
         else:
-            lateness = " (too late for a bike)" * (delay_ms > _LATEST_START_MS)
+            lateness = " (too late for a bike)" if delay_ms > _LATEST_START_MS else ""
             line = f"{number:4d}  {delay_ms:5.1f} ms{lateness}  {words}  [{spaced_hex(event.raw)}]"
         print(line, flush=True)
 

@@ -38,7 +38,8 @@ def silence_note(protocol_name: str, port_name: str, is_via_board: bool) -> str:
             "Note: nothing is heard. A BMS only talks when it is asked, and monitor never asks. "
             "If something does ask it, check the wires, and wake it with a load or its charger."
         )
-    doctor = command("doctor", *["--via-board"] * is_via_board, port=port_name)
+    flags = ["--via-board"] if is_via_board else []
+    doctor = command("doctor", *flags, port=port_name)
     return (
         "Note: the bus is silent, as it is with the ignition off. If the ignition is on, end "
         f"this and ask the doctor:\n  {doctor}"

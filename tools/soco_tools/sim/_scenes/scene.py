@@ -57,4 +57,6 @@ class Scene:
 
     def warnings(self) -> list[str]:
         shown = [f"error {code}: {codes.ERROR_NAMES[code]}" for code in self.bike.error_codes()]
-        return shown + ["charging: the motor will not start"] * self.bike.is_charging()
+        if self.bike.is_charging():
+            shown.append("charging: the motor will not start")
+        return shown

@@ -99,10 +99,11 @@ class Simulation:
         bike.is_on, self._peripheral.is_in_range = self._is_ignition_on, self._is_bms_awake
         is_moving = self._is_riding and bike.is_on and self._share > 0
         phase = board.now_ms / _SWING_MS
-        current_a = _RIDING_A * (1 + 0.7 * math.cos(phase)) * is_moving
+        current_a = _RIDING_A * (1 + 0.7 * math.cos(phase)) if is_moving else 0.0
+        speed_raw = round(_RIDING_SPEED_RAW * (1 + 0.3 * math.sin(phase))) if is_moving else 0
         bike.controller = bike.controller._replace(
             current_da=round(10 * current_a),
-            speed_raw=round(_RIDING_SPEED_RAW * (1 + 0.3 * math.sin(phase))) * is_moving,
+            speed_raw=speed_raw,
             parking=_NOT_PARKED if is_moving else _PARKED,
         )
         used_mah = 1000 * current_a * _STEP_MS / _MS_PER_HOUR
