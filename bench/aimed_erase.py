@@ -7,14 +7,17 @@ wrap. Only a handler that is a whole period late can be that close, and an erase
 
 from .pico import Pico
 
-_ERASE_COMMAND, _ERASE_US = 0x20, 45_000
+_ERASE_COMMAND = 0x20
+_ERASE_US = 45_000
 # The default alarm pool's.
-_ALARM, _ALARM_REGISTER = 3, 0x1C
+_ALARM = 3
+_ALARM_REGISTER = 0x1C
 _COUNTER_PERIOD_US = 1 << 32
 # After an erase the flash's cache is empty, which the emulator does not model.
 _CACHE_MISSES_US = 2
 # The alarm is then past when it is set, and was still to come when the time was read.
-_AIMED_LATENESS_US, _TOLERANCE_US = 1.5, 0.4
+_AIMED_LATENESS_US = 1.5
+_TOLERANCE_US = 0.4
 
 
 class AimedErases:
@@ -22,7 +25,8 @@ class AimedErases:
 
     def __init__(self, pico: Pico, period_us: int) -> None:
         self.hit_count = 0
-        self._pico, self._period_us = pico, period_us
+        self._pico = pico
+        self._period_us = period_us
         self._timer = next(each for each in pico.mcu.peripherals.values() if _is_timer(each))
         self._write = self._timer.write_uint32
         self._timer.write_uint32 = self._write_exactly
@@ -45,7 +49,8 @@ class AimedErases:
         if value == self._aimed_us:
             self._pico.mcu.clock.tick(_CACHE_MISSES_US * 1000)
             error_us = self._timer._micros() - value - _AIMED_LATENESS_US
-            self._aimed_us, self._lead_us = None, self._lead_us + error_us
+            self._aimed_us = None
+            self._lead_us = self._lead_us + error_us
             self.hit_count += abs(error_us) < _TOLERANCE_US
         self._write(offset, value)
         # rp2040py rounds the wait down, so its alarms come up to 1 us early.

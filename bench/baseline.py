@@ -48,7 +48,8 @@ def either_firmware(is_baseline: bool, config_text: str) -> Files:
 @cache
 def _baseline_firmware(config_text: str) -> Files:
     with tempfile.TemporaryDirectory() as folder:
-        config, out = Path(folder, "bike.toml"), Path(folder, "out")
+        config = Path(folder, "bike.toml")
+        out = Path(folder, "out")
         config.write_text(config_text)
         words = ("build", "--board", "pico", "--config", str(config), "--out", str(out))
         subprocess.run([*baseline_command(), *words], check=True, capture_output=True)

@@ -11,7 +11,8 @@ _ENUMERATION_MS = 200
 
 class Cable:
     def __init__(self, pico: Pico) -> None:
-        self._pico, self._usb = pico, pico.mcu.usb_ctrl
+        self._pico = pico
+        self._usb = pico.mcu.usb_ctrl
         self._is_read = True
         self._held: list[tuple[int, int]] = []
         self._transfer = self._usb.dpram_updated

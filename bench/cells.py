@@ -109,7 +109,8 @@ def cases(name: str, bulge_v: float = 0.0, hides_braking: bool = False) -> Itera
     others = warm or sorted(others, key=temp_c)[-1:] or [name]
     others = sorted(others, key=lambda other: (other < name, other))
     earlier = [load_run(other, bulge_v, hides_braking) for other in (others * 5)[:5]]
-    run, label_ah = load_run(name, bulge_v, hides_braking), CELLS[cell_of(name)][1]
+    run = load_run(name, bulge_v, hides_braking)
+    label_ah = CELLS[cell_of(name)][1]
 
     def with_a_cut(run: Stretch, first_pct: float, cut_pct: float) -> list[Stretch]:
         return [between(run, first_pct, cut_pct), between(run, cut_pct)]
@@ -127,20 +128,24 @@ def cases(name: str, bulge_v: float = 0.0, hides_braking: bool = False) -> Itera
 
 def rows(case: Case) -> Iterator[tuple[float, float, float, float, bool]]:
     """Time, voltage, current, the right answer, and whether that is judged."""
-    time_s, judged_s = 0.0, -math.inf
+    time_s = 0.0
+    judged_s = -math.inf
     for number, stretch in enumerate(case.stretches):
         if number == len(case.stretches) - case.judged_count:
             judged_s = 0
         for voltage_v, current_a, usable_pct in stretch:
             yield time_s, voltage_v, current_a, usable_pct, judged_s >= SETTLED_S
-            time_s, judged_s = time_s + 1, judged_s + 1
+            time_s = time_s + 1
+            judged_s = judged_s + 1
         time_s += _GAP_S
 
 
 def errors(case: Case, curve_mv: list[int]) -> Errors:
-    cells, capacity_mah = CELLS[cell_of(case.name)][0], round(1000 * case.capacity_ah)
+    cells = CELLS[cell_of(case.name)][0]
+    capacity_mah = round(1000 * case.capacity_ah)
     playback = Playback(lambda: Estimator(cells, capacity_mah, curve_mv))
-    near_end_pct, errors_pct = [], []
+    near_end_pct = []
+    errors_pct = []
     for time_s, voltage_v, current_a, usable_pct, is_judged in rows(case):
         pct = playback.play(time_s, voltage_v, current_a)
         if is_judged and pct is not None:

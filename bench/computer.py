@@ -39,7 +39,9 @@ def run_program(
     tty.setraw(far)
     argv = [word.replace("{port}", os.ttyname(far)) for word in command]
     lines = typed.splitlines(keepends=True)
-    end_ms, shown, typed_ms = pico.now_ms + limit_ms, len(pico.console), 0.0
+    end_ms = pico.now_ms + limit_ms
+    shown = len(pico.console)
+    typed_ms = 0.0
     with tempfile.TemporaryFile() as output, _shared_clock() as (clock_s, environment):
         outlet = terminal if prompt else output.fileno()
         clock_s[0] = pico.now_ms / 1000

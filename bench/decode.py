@@ -20,7 +20,9 @@ def _ride_frames() -> Iterator[bytes]:
     """The values change in every round, so that no cache flatters the result."""
     rng = random.Random(1)
     while True:
-        soc, speed, current = rng.randrange(101), rng.randrange(3000), rng.randrange(900)
+        soc = rng.randrange(101)
+        speed = rng.randrange(3000)
+        current = rng.randrange(900)
         yield m.encode(m.DashboardRequest(soc, 0, speed // 36, 0, 12, 0, 0, 0, 3, speed, 0, soc))
         yield m.encode(m.DashboardReply(0))
         yield m.encode(m.ControllerRequest(0, 0))
@@ -55,7 +57,8 @@ def _run(path: Path, form: str) -> tuple[float, float]:
 
 
 def measure_decode() -> list[Figure]:
-    raw, last = _megabyte(bytes), next(_ride_frames())
+    raw = _megabyte(bytes)
+    last = next(_ride_frames())
     capture = _megabyte(lambda frame: b"1234.5678 " + frame.hex(" ").encode() + b"\n")
     pasted = _megabyte(lambda frame: b"[  120 ms] " + frame.hex(" ").encode() + b"  -> a, 77%\n")
     cases = (
@@ -70,7 +73,8 @@ def measure_decode() -> list[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "capture"
         for name, head, block, form, least_mb_per_s in cases:
-            speeds, peaks_mb = [], []
+            speeds = []
+            peaks_mb = []
             for size_mb in _SIZES_MB:
                 path.write_bytes(head + block * size_mb)
                 seconds, peak_mb = _run(path, form)

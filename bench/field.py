@@ -31,11 +31,16 @@ def log_names() -> list[str]:
 
 def measure_pack(name: str) -> list[Figure]:
     playback = Playback(lambda: Estimator(*estimator_settings(PACKS[name])))
-    findings, climb_pct, least_pct, began_s, cut_count = set(), 0.0, 100.0, 0.0, -1
+    findings = set()
+    climb_pct = 0.0
+    least_pct = 100.0
+    began_s = 0.0
+    cut_count = -1
     for sample in read_samples(FOLDER / f"{name}.csv"):
         pct = playback.play(sample.time_s, sample.voltage_v, sample.current_a)
         if playback.cut_count != cut_count:
-            began_s, cut_count = sample.time_s, playback.cut_count
+            began_s = sample.time_s
+            cut_count = playback.cut_count
         estimator = playback.memory.estimator
         findings |= {each[0] for each in (estimator.suspicion, estimator._doubt) if each}
         findings |= {"cut-off"} if estimator._floor_v else set()

@@ -27,10 +27,13 @@ def check(data: bytes) -> None:
     """The first byte chooses the protocol, and the second the size of the chunks."""
     if len(data) < 2:
         return
-    protocol, step, stream = open_protocol(NAMES[data[0] % len(NAMES)]), data[1] + 1, data[2:]
+    protocol = open_protocol(NAMES[data[0] % len(NAMES)])
+    step = data[1] + 1
+    stream = data[2:]
     results = []
     for size in (step, len(stream) + 1):
-        parser, pieces = protocol.new_parser(), []
+        parser = protocol.new_parser()
+        pieces = []
         for start in range(0, len(stream), size):
             pieces += parser.feed(stream[start : start + size])
             assert len(parser.pending) <= _MOST_PENDING_BYTES
@@ -50,7 +53,8 @@ def check(data: bytes) -> None:
 
 def _decode_unchecked(name: str, stream: bytes) -> None:
     """Chance hardly ever gets a checksum right, so this takes each candidate for sound."""
-    pack, state = packs.load(name)(), PackState()
+    pack = packs.load(name)()
+    state = PackState()
     while len(stream) >= HEAD_BYTES and (sizes := pack.sizes(stream[:HEAD_BYTES])):
         size = sizes[stream[-1] % len(sizes)]
         kind, values = pack.decode(stream[:size].ljust(size, b"\0"))

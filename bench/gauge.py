@@ -45,7 +45,8 @@ def measure_errors(is_left_out: bool, hides_braking: bool = False) -> list[Figur
                 found[_group(name), case.scenario].append(cells.errors(case, curve_mv))
     figures = []
     for (group, scenario), errors in sorted(found.items(), key=lambda item: item[0][0]):
-        highest, target = list(map(max, zip(*errors, strict=True))), _target(scenario, group)
+        highest = list(map(max, zip(*errors, strict=True)))
+        target = _target(scenario, group)
         # Only the shipped gauge, warm and with the whole current, must meet its target.
         is_bound = not is_left_out and not hides_braking and "above" in group
         figures.append(
@@ -73,7 +74,8 @@ def measure_troubles(is_left_out: bool) -> list[Figure]:
             for scenario in troubles.scenarios(name):
                 found[chemistry, scenario.trouble].append(troubles.judge(name, scenario, curve_mv))
             counts = troubles.false_lesson_counts(name, curve_mv)
-        false_count, loaded_count = false_count + counts[0], loaded_count + counts[1]
+        false_count = false_count + counts[0]
+        loaded_count = loaded_count + counts[1]
     figures = [
         _trouble_figure(chemistry, trouble, results, is_bound=not is_left_out)
         for (chemistry, trouble), results in found.items()

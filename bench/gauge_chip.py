@@ -17,7 +17,8 @@ RIDES = Path(__file__).with_name("rides")
 GAUGE_CONFIG = '[source]\ntype = "gauge"\n'
 _DIVIDER_RATIO = 31
 # From the simulated ride: a start at rest with a spell of riding, and then one under load.
-_FIRST_RIDE_S, _SECOND_RIDE_S = (0, 26), (26, 40)
+_FIRST_RIDE_S = (0, 26)
+_SECOND_RIDE_S = (26, 40)
 _OFF_S = 600
 # Every turn of the gauge's, as its task takes them.
 _TIME_THE_TURNS = (
@@ -55,10 +56,8 @@ def after_a_power_cut(image: Path, ride: Ride) -> Ride:
 
 
 def measure_two_rides(image: Path) -> list[Figure]:
-    first_samples, second_samples = (
-        samples_between(*_FIRST_RIDE_S),
-        samples_between(*_SECOND_RIDE_S),
-    )
+    first_samples = samples_between(*_FIRST_RIDE_S)
+    second_samples = samples_between(*_SECOND_RIDE_S)
     first = Ride(image, firmware(GAUGE_CONFIG))
     told_pct = play(first, first_samples)
     second = after_a_power_cut(image, first)

@@ -83,7 +83,8 @@ def simulate(name: str, ride: Ride) -> None:
     simulation = pybamm.Simulation(pybamm.lithium_ion.SPMe(), parameter_values=parameters)
     solution = simulation.solve(seconds, t_interp=seconds)
     rows = ["time_s,voltage_v,current_a,true_soc_pct"]
-    volts, used_ah = solution["Voltage [V]"].entries, solution["Discharge capacity [A.h]"].entries
+    volts = solution["Voltage [V]"].entries
+    used_ah = solution["Discharge capacity [A.h]"].entries
     for second in range(0, len(volts) - 1, _STEP_S):
         true_a = currents_a[second]
         voltage_v = (

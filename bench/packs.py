@@ -58,7 +58,8 @@ class Bridge:
 
     def sweep(self, delays_ms: Sequence[float]) -> None:
         """Answers one request after each delay, and then no more."""
-        pack, pico = self.pack, self.ride.pico
+        pack = self.pack
+        pico = self.ride.pico
         for delay_ms in delays_ms:
             pack.delay_ms = delay_ms
             self._await_request()
@@ -77,7 +78,8 @@ class Bridge:
 
     def change_latency_s(self) -> float:
         """Changes the charge just after the pack has reported it, which is the worst moment."""
-        answer, changed_ms = self.pack.answer, list[float]()
+        answer = self.pack.answer
+        changed_ms = list[float]()
 
         def answer_then_change(request: bytes) -> bytes | None:
             reply = answer(request)

@@ -11,13 +11,16 @@ from typing import Any
 from .figures import span
 
 _WEB_TESTS = Path(__file__).resolve().parents[1] / "host_tests" / "web"
-_START_COUNT, _LOOK_MINUTES = 5, 5
+_START_COUNT = 5
+_LOOK_MINUTES = 5
 
 
 def _measure_start(browser: Any, url: str) -> None:
-    first_s, ready_s = [], []
+    first_s = []
+    ready_s = []
     for _ in range(_START_COUNT):
-        page, began_s = browser.new_page(), time.monotonic()
+        page = browser.new_page()
+        began_s = time.monotonic()
         page.goto(url, wait_until="commit")
         page.get_by_role("button", name="Try it").wait_for()
         first_s.append(time.monotonic() - began_s)
@@ -55,7 +58,8 @@ def main() -> None:
     parser.add_argument("--minutes", type=int, default=60, help="length of the live view, or 0")
     minutes = parser.parse_args().minutes
     sys.path += [str(_WEB_TESTS), str(_WEB_TESTS.parent)]
-    owners, devices = import_module("owner"), import_module("usb_devices")
+    owners = import_module("owner")
+    devices = import_module("usb_devices")
     with owners.chromium() as browser, tempfile.TemporaryDirectory() as folder:
         _measure_start(browser, owners.PAGE.as_uri())
         if minutes:

@@ -125,7 +125,8 @@ class Pico:
                 lcd.write(levels)
             i2c.complete_write(lcd.is_plugged)
 
-        i2c.on_connect, i2c.on_write_byte = connect, write
+        i2c.on_connect = connect
+        i2c.on_write_byte = write
 
     def sample_idle(self) -> list[bool]:
         """A list that gains whether the core is asleep, at a rate unrelated to the firmware's."""

@@ -10,7 +10,9 @@ from .ride import Ride
 # So small a pack that a save falls due as often as it may.
 _CONFIG = GAUGE_CONFIG + "[pack]\ncapacity_ah = 3\n[bus]\nmin_delay_ms = 0.7\n"
 _RIDE_S = 110
-_LEAST_MS, _USUAL_MS, _MOST_MS = 0.7, 0.9, 1.5
+_LEAST_MS = 0.7
+_USUAL_MS = 0.9
+_MOST_MS = 1.5
 
 
 def measure_quick_replies(image: Path, is_baseline: bool) -> list[Figure]:

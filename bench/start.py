@@ -17,12 +17,16 @@ from .ride import KNOB_PIN
 
 _POLL = bytes.fromhex("C55C5AAA0197960D")
 # The first keeps the line as busy as a bike does. The second would starve a source of its turns.
-_POLL_EVERY_MS, _FINE_POLL_EVERY_MS = 40, 12
-_LATEST_MS, _LATEST_WITH_A_KNOB_MS = 1500, 1000
+_POLL_EVERY_MS = 40
+_FINE_POLL_EVERY_MS = 12
+_LATEST_MS = 1500
+_LATEST_WITH_A_KNOB_MS = 1000
 # The first and the last that it tries, and the two that take longest after that.
 _ALSO_BY_AUTO = ("Daly", "FoxESS", "Daly 81", "sleeping JK")
-_SEARCH_LIMIT_MS, _SAVE_MS = 15_000, 2500
-_CHARGE_AT, _REPLY_BYTES = 6, 17
+_SEARCH_LIMIT_MS = 15_000
+_SAVE_MS = 2500
+_CHARGE_AT = 6
+_REPLY_BYTES = 17
 
 
 class PowerOn:
@@ -42,7 +46,8 @@ class PowerOn:
 
     def first_reply(self, every_ms: int = _POLL_EVERY_MS) -> tuple[float, int]:
         """When it starts, in ms, and the charge in it."""
-        pico, sent = self.pico, self.pico.bus.sent
+        pico = self.pico
+        sent = self.pico.bus.sent
         pico.every(every_ms, lambda: sent or pico.send(_POLL))
         pico.run_until(lambda: len(sent) >= _REPLY_BYTES, _SEARCH_LIMIT_MS)
         return sent[0][0], sent[_CHARGE_AT][1]
@@ -50,7 +55,8 @@ class PowerOn:
 
 def two_starts_ms(image: Path, files: Files, pack_name: str) -> list[float]:
     """For a bike whose poll came just too soon: at the first start ever, and at the next."""
-    first, second = PowerOn(image, files), PowerOn(image, None)
+    first = PowerOn(image, files)
+    second = PowerOn(image, None)
     times_ms = []
     for start in (first, second):
         # Anew, so that a JK is asleep again.

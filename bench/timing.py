@@ -34,7 +34,8 @@ def knob_example() -> dict[str, bytes]:
 
 def measure_timing(image: Path, is_plain: bool, poll_count: int) -> list[Figure]:
     ride = Ride(image, _files(is_plain))
-    pico, bike = ride.pico, ride.bike
+    pico = ride.pico
+    bike = ride.bike
     pico.every(50, lambda: pico.turn(KNOB_PIN, 0.5 + 0.5 * math.sin(pico.now_ms / 3000)))
     ride.until_answered(_MOST_POLLS_TO_START)
     first = len(bike.polls) - 1

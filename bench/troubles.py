@@ -49,7 +49,8 @@ class Result(NamedTuple):
 
 
 # The targets, and what the gauge must say. With no targets, a trouble is only reported.
-NOTHING, CURRENT = frozenset[str](), frozenset(["current"])
+NOTHING = frozenset[str]()
+CURRENT = frozenset(["current"])
 TARGETS: "dict[str, tuple[tuple[float, float, float], frozenset[str]]]" = {
     "None, after one ride": ((6, 6, 7), NOTHING),
     "The label 20 % high": ((6, 6, 7), NOTHING),
@@ -70,8 +71,11 @@ TARGETS: "dict[str, tuple[tuple[float, float, float], frozenset[str]]]" = {
     "A weak group, first ride": ((25, 25, 8), NOTHING),
     "A weak group, second ride": ((8, 10, 7), NOTHING),
 }
-_GAP_S, _SHORT_RIDE_S = 3600, 300
-_DIP_V, _EARLY_CUT_OFFS_V, _PEAK_C = 51.5, (55, 56), 2
+_GAP_S = 3600
+_SHORT_RIDE_S = 300
+_DIP_V = 51.5
+_EARLY_CUT_OFFS_V = (55, 56)
+_PEAK_C = 2
 # The share of a cell's charge that these runs take out of it.
 _RIDDEN_SHARE = 0.87
 
@@ -143,8 +147,11 @@ def scenarios(name: str) -> Iterator[Scenario]:
 
 
 def _of_the_inputs(name: str) -> Iterator[Scenario]:
-    label_ah, two, three = CELLS[cell_of(name)][1], _in_turn(name, 1), _in_turn(name, 2)
-    before, run = [two[0]], two[1]
+    label_ah = CELLS[cell_of(name)][1]
+    two = _in_turn(name, 1)
+    three = _in_turn(name, 2)
+    before = [two[0]]
+    run = two[1]
     yield Scenario("None, the first ride ever", [[run]], 0)
     yield Scenario("None, after one ride", [before, [run]], 1)
     yield Scenario("The label 20 % high", _scaled(three), 2, label_share=1.2)
@@ -167,7 +174,8 @@ def _of_the_inputs(name: str) -> Iterator[Scenario]:
 
 
 def _of_the_riding(name: str) -> Iterator[Scenario]:
-    label_ah, (before, run) = CELLS[cell_of(name)][1], _in_turn(name, 1)
+    label_ah = CELLS[cell_of(name)][1]
+    (before, run) = _in_turn(name, 1)
     first, second, third, _ = _in_turn(name, 3)
     ended = [
         [each[: _under_load_at(each, pct, label_ah) + 2]]
@@ -187,7 +195,8 @@ def _of_the_riding(name: str) -> Iterator[Scenario]:
 
 
 def _of_the_pack(name: str) -> Iterator[Scenario]:
-    (cells, label_ah, _, curve_mv), two = CELLS[cell_of(name)], _in_turn(name, 1)
+    (cells, label_ah, _, curve_mv) = CELLS[cell_of(name)]
+    two = _in_turn(name, 1)
     for at_v in _EARLY_CUT_OFFS_V:
         for words, most_a in (("under 2 C", _PEAK_C * label_ah), ("at any peak", 1000.0)):
             rides = [[_cut_off(each, at_v, most_a)] for each in _in_turn(name, 7)]
@@ -206,7 +215,8 @@ def play(
     """For each row: the ride's number, its seconds so far, and what the gauge shows."""
     cells, label_ah = CELLS[cell_of(name)][:2]
     capacity_mah = round(1000 * label_ah * scenario.label_share)
-    playback, time_s = Playback(lambda: Estimator(cells, capacity_mah, curve_mv)), 0.0
+    playback = Playback(lambda: Estimator(cells, capacity_mah, curve_mv))
+    time_s = 0.0
     for number, ride in enumerate(scenario.rides):
         ridden_s = 0
         for stretch in ride:
@@ -230,7 +240,8 @@ def judge(name: str, scenario: Scenario, curve_mv: list[int]) -> Result:
         if estimator._doubt:
             findings.add(estimator._doubt[0].split("_")[1])
         if number >= scenario.first_judged and ridden_s > SETTLED_S:
-            high, low = max(high, pct - row.usable_pct), max(low, row.usable_pct - pct)
+            high = max(high, pct - row.usable_pct)
+            low = max(low, row.usable_pct - pct)
         if number >= scenario.first_judged and row.usable_pct <= NEAR_END_PCT:
             near_end.setdefault(number, pct)
     return Result(high, low, max(near_end.values()), frozenset(findings))
@@ -239,7 +250,8 @@ def judge(name: str, scenario: Scenario, curve_mv: list[int]) -> Result:
 def false_lesson_counts(name: str, curve_mv: list[int]) -> tuple[int, int]:
     """Of the seconds under load with over a quarter left: those at which a switch-off would pass
     for a cut-off, and all."""
-    scenario, least_a = Scenario("", [_in_turn(name, 0)], 0), 0.3 * CELLS[cell_of(name)][1]
+    scenario = Scenario("", [_in_turn(name, 0)], 0)
+    least_a = 0.3 * CELLS[cell_of(name)][1]
     states = [
         estimator._floor.state
         for _, _, row, _, estimator in play(name, scenario, curve_mv)

@@ -23,11 +23,14 @@ _TUNED = {
     "shown": "_BEND",
     "_learner": "_REST_DOUBT_V _SLOW_DOUBT _DOUBT_LASTS_PCT _OFFSET_UNDER_LOAD_C",
 }
-_STEP, _FINE_STEPS = 1.4, {"_FIRST_CAPACITY": 1.03, "_END_RATE_C": 1.12, "_SLOW_SHARE": 1.15}
+_STEP = 1.4
+_FINE_STEPS = {"_FIRST_CAPACITY": 1.03, "_END_RATE_C": 1.12, "_SLOW_SHARE": 1.15}
 _LEAST_GAIN = 0.03
 # Our three cells all give some 85 % of their label, and the constants must not count on that.
-_LABEL_SHARES, _BULGES_V = (1.0, 0.88, 0.94), {"nmc": (0, 0.04, -0.03), "lfp": (0, 0.015, -0.015)}
-_COLD_TARGET, _COLD_WEIGHT = (10, 10, 10), 0.4
+_LABEL_SHARES = (1.0, 0.88, 0.94)
+_BULGES_V = {"nmc": (0, 0.04, -0.03), "lfp": (0, 0.015, -0.015)}
+_COLD_TARGET = (10, 10, 10)
+_COLD_WEIGHT = 0.4
 
 
 @contextmanager
@@ -82,14 +85,16 @@ def tune(left_out: str) -> dict[str, float]:
     cases = _training_cases(left_out)
     least = _loss(constants, cases)
     for name in names:
-        step, first = _FINE_STEPS.get(name.split(".")[1], _STEP), constants[name]
+        step = _FINE_STEPS.get(name.split(".")[1], _STEP)
+        first = constants[name]
         for factor in (step, 1 / step):
             while constants[name] == first or (constants[name] > first) == (factor > 1):
                 tried = {**constants, name: float(f"{constants[name] * factor:.3g}")}
                 loss = _loss(tried, cases)
                 if loss > least * (1 - _LEAST_GAIN):
                     break
-                constants, least = tried, loss
+                constants = tried
+                least = loss
         print(f"without {left_out}: {name} {first} -> {constants[name]}, loss {least:.3f}")
     return constants
 

@@ -9,9 +9,15 @@ from collections.abc import Callable
 from rp2040py.peripherals.uart import RPUART
 
 NS_PER_MS = 1e6
-_DATA, _FLAGS, _LEVEL_SELECT = 0x00, 0x18, 0x34
-_BUSY, _TX_FULL, _TX_EMPTY = 1 << 3, 1 << 5, 1 << 7
-_RX_IRQ, _TX_IRQ, _RX_TIMEOUT_IRQ = 1 << 4, 1 << 5, 1 << 6
+_DATA = 0x00
+_FLAGS = 0x18
+_LEVEL_SELECT = 0x34
+_BUSY = 1 << 3
+_TX_FULL = 1 << 5
+_TX_EMPTY = 1 << 7
+_RX_IRQ = 1 << 4
+_TX_IRQ = 1 << 5
+_RX_TIMEOUT_IRQ = 1 << 6
 _FIFO_BYTES = 32
 _EXACT_SPIN_NS = 0.1 * NS_PER_MS
 
@@ -25,7 +31,8 @@ class TimedUart(RPUART):  # type: ignore[misc]
         self.sent: list[tuple[float, int]] = []
         self.on_byte_sent: Callable[[float, int], None] | None = None
         self.echoes = False
-        self.level, self.busy_until_ns = 16, 0.0
+        self.level = 16
+        self.busy_until_ns = 0.0
         self._flags_read_ns = 0.0
         self._idle = self.clock.create_alarm(lambda: self._interrupt(_RX_TIMEOUT_IRQ))
         self._drained = self.clock.create_alarm(lambda: self._interrupt(_TX_IRQ))

@@ -21,7 +21,9 @@ from .ride import firmware
 # The Pico W's, which is the smallest.
 _FILESYSTEM_BYTES = 848 * 1024
 _RATED_ERASES = 100_000
-_YEARS, _HOURS_A_DAY, _MOST_SAVES_AN_HOUR = 20, 4, round(3600 / EARNED_EVERY_S)
+_YEARS = 20
+_HOURS_A_DAY = 4
+_MOST_SAVES_AN_HOUR = round(3600 / EARNED_EVERY_S)
 # MicroPython writes one in the same commit, which this binding cannot.
 _TIME_STAMP_BYTES = 12
 _SAVES = 100_000

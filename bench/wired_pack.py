@@ -34,7 +34,8 @@ class WiredPack:
         self._heard += bytes((byte,))
 
     def _request_written(self) -> None:
-        request, self._heard = self._heard, b""
+        request = self._heard
+        self._heard = b""
         self.requests.append(request)
         wait_ms = max(0, len(request) * self._byte_ms - _SILENCE_MS) + self.delay_ms
         self._after(wait_ms, lambda: self._send(self.answer(request) or b""))

@@ -36,7 +36,8 @@ _BLOCK = re.compile(r"(<!-- make docs: ([^>]+) -->\n).*?(<!-- end -->)", re.S)
 _COLUMNS = 120
 
 _PICO = "wiring.genuine_pico = true\n"
-_FIXED, _GAUGE = "source.type = 'fixed'\n", "source.type = 'gauge'\n"
+_FIXED = "source.type = 'fixed'\n"
+_GAUGE = "source.type = 'gauge'\n"
 # A part is listed as being for the first of these that has it.
 _EXAMPLES = {
     "All": ("pico", _PICO + _FIXED),
@@ -193,7 +194,9 @@ def _boards_in_order() -> list[str]:
 def _pins() -> Iterator[str]:
     def row(board: str) -> tuple[object, ...]:
         profile = load_profile(board)
-        bus, link, kit = profile.bus, profile.link, profile.kit
+        bus = profile.bus
+        link = profile.link
+        kit = profile.kit
         return (
             f"`{board}`",
             f"{bus.tx}, {bus.rx}, {bus.de or 'auto'}",

@@ -14,7 +14,8 @@ from licences import licence_text
 from packages import WEB, fetch_libraries, packages_zip
 
 _BUILD = WEB.parents[1] / "build"
-_PAGE, _WORK = _BUILD / "soco-bms.html", _BUILD / "web"
+_PAGE = _BUILD / "soco-bms.html"
+_WORK = _BUILD / "web"
 _PYODIDE = WEB / "node_modules" / "pyodide"
 _MOST_BYTES = 15_000_000
 # Nothing may come from, or go to, any address. The wiring's drawings have styles of their own.

@@ -37,7 +37,8 @@ def _precompile(part: str, loaded: set[str]) -> None:
         zipfile.ZipFile(f"/build/{part}-compiled.zip", "w") as target,
     ):
         for name in source.namelist():
-            content, path = source.read(name), f"{_FOLDERS[part]}/{name}"
+            content = source.read(name)
+            path = f"{_FOLDERS[part]}/{name}"
             is_compiled = name.endswith(".py") and path in loaded
             is_ours = name.startswith(_NEEDS_ITS_SOURCE)
             if is_compiled:

@@ -44,7 +44,8 @@ def _names_by_spelling(known: tuple[str, ...]) -> dict[str, str]:
 
 def plain_name(word: str, known: Iterable[str]) -> str:
     """Our spelling of `word`. If it means none of `known`, it comes back as it is."""
-    ours, folded = _names_by_spelling(tuple(known)), _folded(word)
+    ours = _names_by_spelling(tuple(known))
+    folded = _folded(word)
     # Makers are often named with it, as in "JK-BMS".
     return ours.get(folded) or ours.get(re.sub("(smart)?bms", "", folded, count=1), word)
 

@@ -20,7 +20,8 @@ def detect_encoding(head: bytes) -> str:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
-    even, odd = head[0:512:2], head[1:512:2]
+    even = head[0:512:2]
+    odd = head[1:512:2]
     for encoding, letters, zeros in (("utf-16-le", even, odd), ("utf-16-be", odd, even)):
         pairs = zip(letters, zeros, strict=False)
         if sum(9 <= letter < 127 and not zero for letter, zero in pairs) > 0.8 * len(letters):

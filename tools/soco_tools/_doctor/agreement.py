@@ -28,7 +28,8 @@ class ChargeAgreement:
 
     def add_dashboard(self, soc_pct: int) -> None:
         recent_pct = self._recent_pct
-        self._shown_pct, self._is_shown_reported = soc_pct, soc_pct in recent_pct
+        self._shown_pct = soc_pct
+        self._is_shown_reported = soc_pct in recent_pct
         if soc_pct in recent_pct:
             if not self._has_agreed and self._are_all_zero:
                 # The bike was only just switched on, and had no charge to pass on.
@@ -39,7 +40,8 @@ class ChargeAgreement:
             self._has_differed = True
             # Until then, it may come from a reply before we began to listen.
             is_judged = len(recent_pct) == _RECENT_REPLIES
-            self.sent_pct, self.reported_pct = soc_pct, recent_pct[-1]
+            self.sent_pct = soc_pct
+            self.reported_pct = recent_pct[-1]
             self._disagreements += is_judged
             self._are_all_zero &= not (is_judged and soc_pct)
 

@@ -13,7 +13,8 @@ from .traffic import Traffic
 from .verdict import Diagnosis, Verdict
 
 # 88 to 93 come from the battery's reply, and 95 to 98 from the controller's.
-_BATTERY_CODES, _CONTROLLER_CODES = range(88, 94), range(95, 99)
+_BATTERY_CODES = range(88, 94)
+_CONTROLLER_CODES = range(95, 99)
 # Its rule covers a board of any make, since a Pico's MicroPython runs on many.
 _UNKNOWN_BOARD = "pico"
 
@@ -26,11 +27,13 @@ class BusJudge:
     def __init__(
         self, protocol: Protocol, traffic: Traffic, names: BusNames | None = None
     ) -> None:
-        self._protocol, self._traffic = protocol, traffic
+        self._protocol = protocol
+        self._traffic = traffic
         self._names = names or bus_names(None)
 
     def diagnosis(self) -> Diagnosis:
-        traffic, status = self._traffic, self._traffic.status
+        traffic = self._traffic
+        status = self._traffic.status
         verdicts = tuple(self._verdicts())
         return Diagnosis(
             verdicts,
@@ -71,7 +74,8 @@ class BusJudge:
             yield self._unknown_command(self._traffic.unknown_request)
 
     def _doubt(self) -> str | None:
-        traffic, agreement = self._traffic, self._traffic.agreement
+        traffic = self._traffic
+        agreement = self._traffic.agreement
         if not traffic.status:
             return "the battery was not heard to report its charge"
         if not traffic.dashboard.polls:
@@ -152,7 +156,8 @@ class BusJudge:
             return self._unknown_command(traffic.unknown_request)
         if traffic.is_answered and traffic.still_shows_94:
             return self._replies_not_taken()
-        battery, has_shown_94 = traffic.battery, codes.BATTERY_SILENT in traffic.shown_codes
+        battery = traffic.battery
+        has_shown_94 = codes.BATTERY_SILENT in traffic.shown_codes
         if not battery.polls and not traffic.unknown.polls:
             return verdict("not_polled")
         if battery.is_silent or has_shown_94 or battery.misses_many:

@@ -18,7 +18,8 @@ from .wording import as_pair, indented, outcome_lines
 
 class Examination:
     def __init__(self, protocol: Protocol, events: Iterable[Event]) -> None:
-        self._protocol, self._traffic = protocol, Traffic(events)
+        self._protocol = protocol
+        self._traffic = Traffic(events)
 
     def problems(self) -> list[tuple[str, str]]:
         """What is wrong, and what to do; the most basic first."""
@@ -30,7 +31,8 @@ class Examination:
 
     def why_no_bus(self, recording: Recording) -> str | None:
         """Advice on wires needs a sign that the file comes from some."""
-        damage, protocol = self._traffic.damage, self._protocol
+        damage = self._traffic.damage
+        protocol = self._protocol
         if self._traffic.frame_count or recording.form not in ANY_CONTENT:
             return None
         if recording.is_empty:

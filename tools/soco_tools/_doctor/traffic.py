@@ -54,7 +54,9 @@ class Slots:
 class Traffic:
     def __init__(self, events: Iterable[Event]) -> None:
         self.damage = Damage()
-        self.battery, self.controller, self.dashboard = Slots(), Slots(), Slots()
+        self.battery = Slots()
+        self.controller = Slots()
+        self.dashboard = Slots()
         # Requests to the battery that we have no reply for, and the payload of the last.
         self.unknown = Slots()
         self.unknown_request = b""
@@ -78,7 +80,8 @@ class Traffic:
     def is_colliding(self) -> bool:
         """Noise would hit every slot alike."""
         others = (self.controller, self.dashboard)
-        other_polls, other_garbled = sum(u.polls for u in others), sum(u.garbled for u in others)
+        other_polls = sum(u.polls for u in others)
+        other_garbled = sum(u.garbled for u in others)
         is_garbled = self.battery.garbled >= max(3, self.battery.polls / 2)
         return is_garbled and other_garbled < _TOLERATED_SHARE * other_polls
 
@@ -102,14 +105,17 @@ class Traffic:
                 continue
             if not self.frame_count:
                 self._forgive(run_bytes)
-            self.frame_count, run_bytes = self.frame_count + 1, 0
+            self.frame_count = self.frame_count + 1
+            run_bytes = 0
             self._frame_bytes += len(event.raw)
             self._note(messages.decode(event.raw)[1])
             unit = self._slots_of(event, asked)
             if is_request(event):
                 if asked:
                     asked.end_slot(reply_count, damaged_bytes)
-                asked, reply_count, damaged_bytes = unit, 0, 0
+                asked = unit
+                reply_count = 0
+                damaged_bytes = 0
                 if unit:
                     unit.polls += 1
             elif unit:

@@ -11,7 +11,8 @@ from .words import View
 
 _FLASH_LABEL = "Choose the file"
 # The loader takes whole words, and fills the last one as erased flash reads.
-_WORD_BYTES, _ERASED = 4, b"\xff"
+_WORD_BYTES = 4
+_ERASED = b"\xff"
 
 
 def boards_view() -> list[View]:

@@ -35,7 +35,9 @@ class FormState:
         self.earlier = read_earlier(text, origin, board)
 
     def view(self, given: Given) -> View:
-        form, draft, problem = self._form(given), None, None
+        form = self._form(given)
+        draft = None
+        problem = None
         if form.is_complete:
             try:
                 draft = _draft_view(draft_for(form.answers, self.earlier))
@@ -60,7 +62,8 @@ class FormState:
             return page_html(build_circuit(draft.board, draft.config))
 
     def files_zip(self, given: Given, compiler: Compiler) -> bytes:
-        draft, zipped = self.draft(given), io.BytesIO()
+        draft = self.draft(given)
+        zipped = io.BytesIO()
         files = files_for(board_config(draft.board, draft.config), draft.text, compiler)
         with zipfile.ZipFile(zipped, "w") as archive:
             for name, content in files.items():
@@ -69,7 +72,8 @@ class FormState:
 
     def _form(self, given: Given) -> Form:
         """A choice that a later change has taken off its list gives way to the one on offer."""
-        found, answers = self.found, self.earlier.answers if self.earlier else Answers()
+        found = self.found
+        answers = self.earlier.answers if self.earlier else Answers()
         situation = Situation(
             replace(answers, board=answers.board or (found.installed_board if found else None)),
             found.boards if found else all_boards(),
@@ -86,7 +90,8 @@ class FormState:
         return self._form({key: text for key, text in given.items() if key not in gone})
 
     def _field_view(self, field: Field, given: Given) -> View:
-        question, remark = field.question, field.remark
+        question = field.question
+        remark = field.remark
         before = getattr(self.earlier.answers, question.key, None) if self.earlier else None
         if question.choices and question.key not in given and before not in (None, field.value):
             remark = _MOVED

@@ -39,8 +39,10 @@ class Page:
     """tools/web/src/views.ts lists the calls, with what each takes and returns."""
 
     def __init__(self, port: UsbPort, stage: Stage, compiler: Compiler) -> None:
-        self._stage, self._compiler = stage, compiler
-        self._form, self._flashing = FormState(), Flashing()
+        self._stage = stage
+        self._compiler = compiler
+        self._form = FormState()
+        self._flashing = Flashing()
         self._board = Attached(port, stage)
         self._dropped: DroppedRecording | None = None
         self._set_simulation: Callable[..., None] = lambda **switches: None
@@ -58,7 +60,8 @@ class Page:
                 return json.dumps({"problem": passage(words)})
 
     def _calls(self) -> dict[str, Callable[..., Any]]:
-        form, board = self._form, self._board
+        form = self._form
+        board = self._board
         return {
             "greet": _greeting,
             "simulate": self._simulate,

@@ -22,7 +22,9 @@ from .words import View, diagnosis_view, sentence
 # All of it is held in the browser's memory. That is some four hours of a capture.
 MAX_RECORDING_BYTES = 8 * 1024 * 1024
 _BLOCK_BYTES = 64 * 1024
-_SHOWN_FRAMES, _SHOWN_WARNINGS, _SHOWN_SPANS = 200, 20, 500
+_SHOWN_FRAMES = 200
+_SHOWN_WARNINGS = 20
+_SHOWN_SPANS = 500
 _PLOTS = {
     "soc_pct": ("Charge", "%"),
     "voltage_v": ("Voltage", "V"),
@@ -42,13 +44,16 @@ class DroppedRecording:
     """A BMS's own log is only decoded, since the plots and the verdicts are of the bike's bus."""
 
     def __init__(self, name: str, data: bytes, stage: Stage) -> None:
-        self._name, self._data, self._stage = printable(name), data, stage
+        self._name = printable(name)
+        self._data = data
+        self._stage = stage
         self._read(None)
         if not self._frame_count and (other := self._other_protocol()):
             self._read(other)
 
     def view(self) -> View:
-        protocol, recording = open_protocol(self._protocol_name), self._recording
+        protocol = open_protocol(self._protocol_name)
+        recording = self._recording
         if not self._frame_count and protocol.name != SOCO:
             raise no_frames_error(recording, protocol, self._damage)
         view: View = {
@@ -72,7 +77,8 @@ class DroppedRecording:
         if self._protocol_name not in NAMES:
             raise UserError(f"{self._name} is a capture that needs a newer release of this page")
         self._warnings: list[str] = []
-        self._damage, self._frame_count = Damage(), 0
+        self._damage = Damage()
+        self._frame_count = 0
         with self._stage("Reading", math.ceil(len(self._data) / _BLOCK_BYTES)) as begin_block:
             recording.on_progress = lambda byte_count: begin_block("")
             events = recording.events(open_protocol(self._protocol_name), self._warn)

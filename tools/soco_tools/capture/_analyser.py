@@ -22,11 +22,13 @@ class _Tally:
     """Rows with the same trouble, which are told of in one line."""
 
     def __init__(self, trouble: str) -> None:
-        self._trouble, self._count = trouble, 0
+        self._trouble = trouble
+        self._count = 0
         self._first: Row | None = None
 
     def add(self, row: Row) -> None:
-        self._count, self._first = self._count + 1, self._first or row
+        self._count = self._count + 1
+        self._first = self._first or row
 
     def tell(self, warn: Callable[[str], None]) -> None:
         if self._first:
@@ -47,12 +49,15 @@ class AnalyserReader:
         self._errors = _Tally("the analyser saw a framing or parity error")
 
     def events(self, rows: Iterator[Row]) -> Iterator[Event]:
-        channels, last_channel, last = self._channels, "", None
+        channels = self._channels
+        last_channel = ""
+        last = None
         for channel, event in self._merged(rows):
             if event.kind == FRAME:
                 if last and channel != last_channel and _is_same_frame(last, event):
                     continue
-                last_channel, last = channel, event
+                last_channel = channel
+                last = event
             yield event
         for tally in (self._no_bytes, self._no_times, self._steps_back, self._errors):
             tally.tell(self._warn)

@@ -23,9 +23,14 @@ _FILE_HEAD = struct.Struct(">8sII")
 _RECORD_HEAD = struct.Struct(">4xII4xq")
 _VERSION = 1
 # Bare packets; each behind a byte for its type; and Linux's btmon.
-_BARE, _TYPED, _MONITOR = 1001, 1002, 2001
-_TYPE_DATA, _TYPE_EVENT = 2, 4
-_MONITOR_EVENT, _MONITOR_SENT, _MONITOR_RECEIVED = 3, 4, 5
+_BARE = 1001
+_TYPED = 1002
+_MONITOR = 2001
+_TYPE_DATA = 2
+_TYPE_EVENT = 4
+_MONITOR_EVENT = 3
+_MONITOR_SENT = 4
+_MONITOR_RECEIVED = 5
 _MOST_PACKET_BYTES = 0x10004
 # An app writes a few bytes to subscribe, which are not worth a note.
 _SETUP_BYTES = 32
@@ -35,7 +40,9 @@ class SnoopReader:
     """Times count from the log's first packet, as Wireshark's do."""
 
     def __init__(self, name: str, protocol: Protocol, warn: Callable[[str], None]) -> None:
-        self._name, self._protocol, self._warn = name, protocol, warn
+        self._name = name
+        self._protocol = protocol
+        self._warn = warn
         self._clock = Clock(Brackets(), warn, "packet")
         self._channels: Channels[Stream] = Channels(protocol)
         self._cut_count = 0
@@ -86,15 +93,19 @@ class SnoopReader:
         for number, (datalink, flags, time_us, packet) in enumerate(self._records(blocks), 1):
             if self._clock.time_s is None:
                 self._clock.set(Stamp(COUNT, time_us), number)
-            controller, is_received = 0, bool(flags & 1)
+            controller = 0
+            is_received = bool(flags & 1)
             if datalink == _TYPED:
-                is_data, is_event = packet[0] == _TYPE_DATA, packet[0] == _TYPE_EVENT
+                is_data = packet[0] == _TYPE_DATA
+                is_event = packet[0] == _TYPE_EVENT
                 packet = packet[1:]
             elif datalink == _BARE:
-                is_data, is_event = not flags & 2, flags & 3 == 3
+                is_data = not flags & 2
+                is_event = flags & 3 == 3
             else:
                 controller, code = divmod(flags, 0x10000)
-                is_received, is_event = code == _MONITOR_RECEIVED, code == _MONITOR_EVENT
+                is_received = code == _MONITOR_RECEIVED
+                is_event = code == _MONITOR_EVENT
                 is_data = is_received or code == _MONITOR_SENT
             if is_event and packet:
                 host.take_event(controller, packet)
@@ -105,12 +116,16 @@ class SnoopReader:
 
     def _records(self, blocks: Iterable[bytes]) -> Iterator[tuple[int, int, int, bytes]]:
         """Each packet, after its datalink, flags and time. Logs joined end to end read as one."""
-        buffer, base, datalink = b"", 0, 0
+        buffer = b""
+        base = 0
+        datalink = 0
         for block in blocks:
-            buffer, at = buffer + block, 0
+            buffer = buffer + block
+            at = 0
             while len(buffer) - at >= _FILE_HEAD.size:
                 if buffer.startswith(MAGIC, at):
-                    datalink, at = self._datalink(buffer, at), at + _FILE_HEAD.size
+                    datalink = self._datalink(buffer, at)
+                    at = at + _FILE_HEAD.size
                     continue
                 if (start := at + _RECORD_HEAD.size) > len(buffer):
                     break
@@ -123,7 +138,8 @@ class SnoopReader:
                 at = start + size
                 if size:
                     yield datalink, flags, time_us, buffer[start:at]
-            buffer, base = buffer[at:], base + at
+            buffer = buffer[at:]
+            base = base + at
         if buffer:
             self._warn(f"offset {base}: the last packet is cut short, and is left out")
 

@@ -7,7 +7,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 # A time of day; a count that rises; and "[ 120 ms]", which is either such a count or a gap.
-CLOCK, COUNT, BRACKETED = "clock", "count", "bracketed"
+CLOCK = "clock"
+COUNT = "count"
+BRACKETED = "bracketed"
 SECOND_US = 1_000_000
 HOUR_US = 3600 * SECOND_US
 _DAY_US = 24 * HOUR_US
@@ -57,7 +59,8 @@ class Brackets:
         """Whether they are gaps, and whether that is sure."""
         times_us = self._times_us
         steps_us = [later - earlier for earlier, later in pairwise(times_us)]
-        falls, rises = sum(step < 0 for step in steps_us), sum(step > 0 for step in steps_us)
+        falls = sum(step < 0 for step in steps_us)
+        rises = sum(step > 0 for step in steps_us)
         if self._has_plain_thousands and 3 * falls <= len(steps_us):
             return False, rises > 0 or len(times_us) == 2
         if falls:
@@ -79,7 +82,9 @@ class Clock:
     ) -> None:
         """`unit` is what the places in its notes count."""
         self.time_s: float | None = None
-        self._brackets, self._warn, self._unit = brackets, warn, unit
+        self._brackets = brackets
+        self._warn = warn
+        self._unit = unit
         self._last: Stamp | None = None
         self._last_of_frame: Stamp | None = None
         self._has_shared = False
@@ -87,7 +92,9 @@ class Clock:
         self._are_gaps: bool | None = None
 
     def set(self, stamp: Stamp, line: int) -> None:
-        last, self._last, self._line = self._last, stamp, line
+        last = self._last
+        self._last = stamp
+        self._line = line
         if last and last is not stamp:
             step_us = self._step_us(last, stamp)
             if step_us < 0:

@@ -121,7 +121,9 @@ def with_a_frame(
     recording: Recording, protocol: Protocol, say: Callable[[str], None]
 ) -> Iterator[Event]:
     """Its events, once it is certain that there is a frame among them."""
-    events, damage, before = recording.events(protocol, say), Damage(), []
+    events = recording.events(protocol, say)
+    damage = Damage()
+    before = []
     for event in events:
         before.append(event)
         if event.kind == FRAME:

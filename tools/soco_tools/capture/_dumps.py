@@ -27,8 +27,10 @@ def without_text_column(line: str) -> str:
         return line
     length = len(line.rstrip())
     for found in _GROUPS.finditer(line):
-        groups, end = found[0].replace("-", " ").split(), found.end()
-        data, offset_bytes = bytes.fromhex("".join(groups)), len(groups[0]) // 2
+        groups = found[0].replace("-", " ").split()
+        end = found.end()
+        data = bytes.fromhex("".join(groups))
+        offset_bytes = len(groups[0]) // 2
         # From the right, since the column's first characters may pass for bytes.
         while groups and len(text := line[end:length].lstrip()) <= len(data) + 4:
             if text and line[end] in " \t":
@@ -41,7 +43,8 @@ def without_text_column(line: str) -> str:
                 ):
                     return line[:end]
             digits = groups.pop()
-            data, end = data[: -len(digits) // 2], len(line[: end - len(digits)].rstrip(" \t-"))
+            data = data[: -len(digits) // 2]
+            end = len(line[: end - len(digits)].rstrip(" \t-"))
     return line
 
 
@@ -64,8 +67,10 @@ def with_repeats(lines: Lines) -> Iterator[tuple[int, str]]:
         if star_number:
             for repeated in _repeats(earlier, last, line, star_number):
                 yield star_number, repeated
-            star_number, last = 0, ""
-        earlier, last = last, line
+            star_number = 0
+            last = ""
+        earlier = last
+        last = line
         yield number, line
 
 

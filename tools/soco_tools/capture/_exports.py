@@ -75,7 +75,8 @@ def _candidates(head: list[tuple[int, str]], baud_rate: int) -> Iterator[Layout]
 
 class _Table:
     def __init__(self, header: str, delimiter: str, header_number: int) -> None:
-        self._delimiter, self._header_number = delimiter, header_number
+        self._delimiter = delimiter
+        self._header_number = header_number
         # Not the csv module, since some leave a quote that is a byte as it is.
         end = re.escape(delimiter)
         self._cell = re.compile(rf'(?:^|{end})(?: *"((?:[^"]|"")*|")" *(?={end}|\Z)|([^{end}]*))')
@@ -86,7 +87,8 @@ class _Table:
         self._channels_at = [at for at, title in enumerate(titles) if title in _CHANNEL_TITLES]
         self.is_usable = bool(times and self._values_at)
         if times:
-            self._time_at, self._unit_s = times[0][0], UNITS_S[times[0][1][1] or "s"]
+            self._time_at = times[0][0]
+            self._unit_s = UNITS_S[times[0][1][1] or "s"]
 
     def rows(self, lines: Lines, warn: Callable[[str], None]) -> Iterator[Row]:
         for number, line in self._whole_rows(lines):
@@ -108,7 +110,8 @@ class _Table:
         opened: tuple[int, str] | None = None
         for number, line in lines:
             if opened and line.startswith('"') and line[1:2] in ("", "\r", "\n", self._delimiter):
-                number, line = opened[0], opened[1] + line
+                number = opened[0]
+                line = opened[1] + line
             elif opened:
                 yield opened
             opened = None
@@ -128,7 +131,8 @@ class _Table:
 
     def _aligned(self, cells: list[str]) -> list[str]:
         """One for each title. Not every program quotes a comma, in a time or as a byte."""
-        width, at = len(self._titles), self._time_at
+        width = len(self._titles)
+        at = self._time_at
         if len(cells) > width and self._delimiter == ",":
             if cells[at].lstrip("-").isdigit() and re.fullmatch(r"\d{4,}", cells[at + 1]):
                 cells[at : at + 2] = [f"{cells[at]}.{cells[at + 1]}"]
@@ -145,7 +149,8 @@ class _Annotations:
     """They count samples, at a rate that they do not give. A byte's span shows it."""
 
     def __init__(self, byte_samples: int, baud_rate: int) -> None:
-        self._byte_samples, self._baud_rate = byte_samples, baud_rate
+        self._byte_samples = byte_samples
+        self._baud_rate = baud_rate
         byte_s = _BITS_IN_BYTE / baud_rate
         # Analysers have round rates, and each end of a span is rounded outwards.
         rates_hz = [float(f"{byte_samples / byte_s:.{digits}g}") for digits in (1, 2, 3, 9)]
@@ -159,7 +164,9 @@ class _Annotations:
         for number, line in lines:
             if not (found := _ANNOTATION.match(line)) or _OTHER_ANNOTATIONS.search(found[3]):
                 continue
-            start, end, channel = int(found[1]), int(found[2]), found[3]
+            start = int(found[1])
+            end = int(found[2])
+            channel = found[3]
             cell = found[4].rstrip("\r").strip(" ") or " "
             if cell.endswith(" error"):
                 yield Row(number, start / self._rate_hz, channel, "", True)

@@ -11,12 +11,16 @@ from typing import NamedTuple
 _ACL_HEAD = _L2CAP_HEAD = struct.Struct("<HH")
 _HANDLE_MASK = 0x0FFF
 _CONTINUATION = 1
-_ATT_CHANNEL, _FIRST_DYNAMIC_CHANNEL = 0x04, 0x40
+_ATT_CHANNEL = 0x04
+_FIRST_DYNAMIC_CHANNEL = 0x40
 # Where the value starts: in a write with and without response, a part of a long write,
 # a notification and an indication.
 _ATT_VALUE_AT = {0x12: 3, 0x52: 3, 0x16: 5, 0x1B: 3, 0x1D: 3}
-_RFCOMM_DATA, _RFCOMM_DATA_WITH_CREDIT = 0xEF, 0xFF
-_CONNECTED, _DISCONNECTED, _LE_EVENT = 0x03, 0x05, 0x3E
+_RFCOMM_DATA = 0xEF
+_RFCOMM_DATA_WITH_CREDIT = 0xFF
+_CONNECTED = 0x03
+_DISCONNECTED = 0x05
+_LE_EVENT = 0x3E
 _LE_CONNECTED = (b"\x01", b"\x0a", b"\x29")
 _MOST_LINKS = 256
 
@@ -40,7 +44,8 @@ class Payload(NamedTuple):
 
 class _Link:
     def __init__(self, number: int, address: bytes) -> None:
-        self.number, self.address = number, address
+        self.number = number
+        self.address = address
         # For each direction, the fragments so far of an L2CAP packet.
         self.begun: dict[bool, bytearray] = {}
 
@@ -54,7 +59,8 @@ class Host:
 
     def take_event(self, controller: int, packet: bytes) -> None:
         """A handle is used again for the next connection, which may be to another device."""
-        code, body = packet[0], packet[2:]
+        code = packet[0]
+        body = packet[2:]
         if code == _LE_EVENT and body[:1] in _LE_CONNECTED:
             body, address = body[1:], body[6:12]
         elif code in (_CONNECTED, _DISCONNECTED):
@@ -68,7 +74,8 @@ class Host:
         if len(packet) < _ACL_HEAD.size:
             return
         word, size = _ACL_HEAD.unpack_from(packet)
-        handle, fragment = word & _HANDLE_MASK, packet[_ACL_HEAD.size :][:size]
+        handle = word & _HANDLE_MASK
+        fragment = packet[_ACL_HEAD.size :][:size]
         link = self._links.get((controller, handle)) or self._begin_link(controller, handle, b"")
         begun = link.begun.pop(is_received, None)
         if word >> 12 & 3 != _CONTINUATION:
@@ -98,9 +105,11 @@ def _payloads(link: _Link, is_received: bool, packet: bytes) -> Iterator[Payload
         return
     size, channel = _L2CAP_HEAD.unpack_from(packet)
     if channel == _ATT_CHANNEL and body[0] in _ATT_VALUE_AT:
-        port, data = int.from_bytes(body[1:3], "little"), body[_ATT_VALUE_AT[body[0]] :]
+        port = int.from_bytes(body[1:3], "little")
+        data = body[_ATT_VALUE_AT[body[0]] :]
     elif channel >= _FIRST_DYNAMIC_CHANNEL and (start := _rfcomm_start(body, size)):
-        port, data = body[0] >> 2, body[start : size - 1]
+        port = body[0] >> 2
+        data = body[start : size - 1]
     else:
         return
     stream = Stream(link.number, link.address, is_received, channel, port)

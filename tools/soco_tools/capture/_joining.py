@@ -80,13 +80,15 @@ def _lead_under(run: Run, stem: str, depth: int) -> int | None:
 
 class Joiner:
     def __init__(self, protocol: Protocol, ahead: Lookahead) -> None:
-        self._protocol, self._ahead = protocol, ahead
+        self._protocol = protocol
+        self._ahead = ahead
         # The headers that came to nothing, since the last frame.
         self.failures = 0
 
     def join(self, run: Run, start: int, usual: tuple[int, End] | None) -> Joined | None:
         """`usual` is the lead and the end with which frames have come under this run's label."""
-        readings, found = self._readings(run, start, usual), None
+        readings = self._readings(run, start, usual)
+        found = None
         for reading in readings if self.is_hopeful else islice(readings, 1):
             joined = self._try(run, start, reading)
             if joined and (not found or len(joined.frame) > len(found.frame)):
@@ -209,17 +211,21 @@ class Joiner:
         if end <= start:
             return
         yield Part(first, reading.lead, start, end)
-        last_at, frames_between, runs_between = None, 0, 0
+        last_at = None
+        frames_between = 0
+        runs_between = 0
         is_lone_address = len(first.data) == 1 and first.data[0] <= _MOST_ADDRESS
         is_poor = is_lone_address or self.failures >= _PATIENCE
         most_runs = _MOST_RUNS_BETWEEN // (20 if is_poor else 1)
-        lead_of, headers = reading.lead_of, self._protocol.headers
+        lead_of = reading.lead_of
+        headers = self._protocol.headers
         for run in self._ahead.view(first):
             if run.is_taken:
                 continue
             if (lead := lead_of(run)) is not None:
                 yield Part(run, lead, run.offset(lead), reading.end_of(run, lead))
-                last_at, runs_between = None, 0
+                last_at = None
+                runs_between = 0
                 continue
             last_at = run.line.at if last_at is None else last_at
             frames_between += run.data.startswith(headers)
@@ -229,7 +235,8 @@ class Joiner:
                 return
 
     def _try(self, first: Run, start: int, reading: _Reading) -> Joined | None:
-        parser, parts = self._protocol.new_parser(), []
+        parser = self._protocol.new_parser()
+        parts = []
         for part in self._parts(first, start, reading):
             parts.append(part)
             if pieces := parser.feed(part.run.data[part.start : part.end]):
@@ -238,7 +245,8 @@ class Joiner:
             pieces = parser.finish()
         if not pieces or pieces[0].kind != FRAME:
             return None
-        frame, count = pieces[0].raw, 0
+        frame = pieces[0].raw
+        count = 0
         left = len(frame)
         while left > 0:
             left -= parts[count].end - parts[count].start

@@ -50,14 +50,17 @@ class Literals:
         if self._has_doubled_escapes:
             # It was printed inside another string, as in JSON.
             line = re.sub(r"""\\([\\'"])""", r"\1", line)
-        text, at = "", 0
+        text = ""
+        at = 0
         datas: list[bytes] = []
-        quote, self.open_quote = self.open_quote, ""
+        quote = self.open_quote
+        self.open_quote = ""
         if quote and (is_same_line or not _NEW_ENTRY.match(line)):
             line = self._cut_escape + line if is_same_line else self._rejoined(line)
             body, at = self._body(line, 0, quote)
             self.open_quote = quote if at > len(line) and (is_same_line or body) else ""
-            text, datas = LITERAL, [self._data(body)]
+            text = LITERAL
+            datas = [self._data(body)]
         while at < len(line) and (found := _START.search(line, at)):
             quote = found[1] or found[2] or ""
             body, end = self._body(line, found.end(), quote)

@@ -15,7 +15,8 @@ _JK_REPLY, _JK_COMMAND, _JBD_LOGIN = _WITH_SECRETS = (
     b"\xff\xaa",
 )
 # Settings and status; asking for status or identity, and the acknowledgement.
-_JK_OPEN_TYPES, _JK_OPEN_COMMANDS = b"\x01\x02", b"\x96\x97\xc8"
+_JK_OPEN_TYPES = b"\x01\x02"
+_JK_OPEN_COMMANDS = b"\x96\x97\xc8"
 # What stands before a password in the frames of the makers' apps: a Daly's reply with it and a
 # write of it, an ANT's login in each generation, and a JBD's use and change of its own.
 _BEFORE_PASSWORD = re.compile(
@@ -67,7 +68,8 @@ class DamageMasker:
             for match in _JK_HARMLESS.finditer(raw):
                 shown[match.start() : match.end()] = match[0]
             return event._replace(raw=bytes(shown))
-        data, start = self._before + raw, len(self._before)
+        data = self._before + raw
+        start = len(self._before)
         signs = (*_SIGNS, _JBD_SIGN) if self._name == "jbd" and event.kind == NOISE else _SIGNS
         spans = [(start, start + self._left_to_mask)]
         spans += [match.span() for match in _PASSCODE.finditer(data)]

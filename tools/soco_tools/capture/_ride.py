@@ -39,7 +39,8 @@ class Ride:
         self.end_s = 0.0
         self.is_timed = False
         for time_s, event in timed(events):
-            self.end_s, self.is_timed = time_s, event.time_s is not None
+            self.end_s = time_s
+            self.is_timed = event.time_s is not None
             if event.kind == FRAME:
                 kind, values, _ = protocol.describe(event.raw)
                 if kind in _KINDS:

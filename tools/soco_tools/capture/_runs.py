@@ -58,8 +58,10 @@ class Line:
     def __init__(self, number: int, at: int, heading: "Line | None") -> None:
         self.number = number
         self.stamp: Stamp | None = None
-        # How many characters came before it; and the last line above that starts with a stamp.
-        self.at, self.heading = at, heading
+        # How many characters came before it.
+        self.at = at
+        # The last line above that starts with a stamp.
+        self.heading = heading
         self.has_words = self.holds_frame = False
         self.run_count = 1
 
@@ -77,14 +79,18 @@ class Run:
     depth = start = 0
 
     def __init__(self, line: Line, text: str, tokens: list[str], data: bytes) -> None:
-        self.line, self.text, self.tokens, self.data = line, text, tokens, data
+        self.line = line
+        self.text = text
+        self.tokens = tokens
+        self.data = data
         self.end = len(data)
 
     def offset(self, token_count: int) -> int:
         return sum((len(token) + 1) // 2 for token in self.tokens[:token_count])
 
     def tokens_in(self, start: int, end: int) -> list[str]:
-        tokens, at = [], 0
+        tokens = []
+        at = 0
         for token in self.tokens:
             size = (len(token) + 1) // 2
             if at < end and at + size > start:
@@ -182,7 +188,8 @@ class Run:
         return len(self.data) if self.is_literal else self.offset(self._tidy_count(lead))
 
     def _tidy_count(self, lead: int) -> int:
-        tokens, separators = self.tokens, self._separators
+        tokens = self.tokens
+        separators = self._separators
         is_upper = False
         for at in range(lead, len(tokens)):
             token = tokens[at]
@@ -228,7 +235,8 @@ class RunFinder:
                 yield from self._runs_of(first, line, number == last_number)
                 for other in others:
                     yield from self._runs_of(other, Line(number, at, None), False)
-            at, last_number = at + len(text) + 1, number
+            at = at + len(text) + 1
+            last_number = number
 
     def _runs_of(self, text: str, line: Line, is_same_line: bool) -> list[Run]:
         text = without_terminal_codes(text)
@@ -267,7 +275,9 @@ class RunFinder:
 
 def _cut(text: str, literals: list[bytes], line: Line) -> list[Run]:
     runs: list[Run] = []
-    label, at, datas = "", 0, iter(literals)
+    label = ""
+    at = 0
+    datas = iter(literals)
     for found in _RUN.finditer(text):
         before = text[at : found.start()]
         if found[0] == LITERAL:
@@ -281,10 +291,12 @@ def _cut(text: str, literals: list[bytes], line: Line) -> list[Run]:
         has_words = bool(_WORD.search(before))
         line.has_words |= has_words
         if runs:
-            runs[-1].text_after, runs[-1].has_words_after = before, has_words
+            runs[-1].text_after = before
+            runs[-1].has_words_after = has_words
         label = (label + _label_of(before[-2 * _LABEL_CHARS :]))[-_LABEL_CHARS:]
         run.stem = label.rstrip("0")
-        run.depth, run.is_first = len(label) - len(run.stem), not runs
+        run.depth = len(label) - len(run.stem)
+        run.is_first = not runs
         run.exact_label = text[: min(found.start(), 2 * _LABEL_CHARS)]
         label += "0" * len(run.tokens) or LITERAL
         at = found.end()

@@ -40,6 +40,7 @@ def timed(events: Iterable[Event]) -> Iterator[tuple[float, Event]]:
             wanted = _SLOTS.get(unit, ((slot or 0) + 1) % 3)
             passed = 0 if slot is None else (wanted - slot - 1) % 3 + 1
             time_s = slot_began_s = max(slot_began_s + passed * _SLOT_S, free_s)
-            slot, asked_unit = wanted, unit if is_request(event) else None
+            slot = wanted
+            asked_unit = unit if is_request(event) else None
         free_s = time_s + len(event.raw) * BYTE_S
         yield time_s, event

@@ -56,7 +56,9 @@ class EventCutter:
         return self._locate(self._parser.finish())
 
     def _locate(self, pieces: list[Piece]) -> list[Event]:
-        events, chunks, index = [], self._chunks, self._index
+        events = []
+        chunks = self._chunks
+        index = self._index
         for kind, raw in pieces:
             while index >= len(chunks[0].data):
                 index -= len(chunks.popleft().data)

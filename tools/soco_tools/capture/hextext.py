@@ -60,7 +60,8 @@ class HexReader:
             for start, frame in self._frames(run):
                 if start > done and (noise := self._noise(run, done, start)):
                     yield False, self._chunk(noise, run)
-                done, self._joiner.failures = start + len(frame), 0
+                done = start + len(frame)
+                self._joiner.failures = 0
                 chunk = self._chunk(frame, run)
                 if chunk.time_s is not None and not start and run.is_first:
                     self._clock.note_frame(run.line.number, bool(run.line.stamp))
@@ -130,7 +131,9 @@ class HexReader:
     def _take(self, joined: Joined) -> None:
         left = len(joined.frame)
         for run, lead, start, end in joined.parts:
-            run.lead, run.start, run.end = lead, min(start + left, end), end
+            run.lead = lead
+            run.start = min(start + left, end)
+            run.end = end
             run.is_taken = run.line.holds_frame = True
             left -= end - start
             self._remember(run, joined.end_of)

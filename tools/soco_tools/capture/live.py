@@ -38,7 +38,8 @@ class Listener:
         return self._take_noise() if self.now_s - self._heard_s > _NOISE_GAP_S else []
 
     def listen_for(self, seconds: float) -> list[Event]:
-        events, end_s = [], self.now_s + seconds
+        events = []
+        end_s = self.now_s + seconds
         while self.now_s < end_s:
             events += self.listen()
         return events
@@ -59,5 +60,6 @@ class Listener:
         return ready
 
     def _take_noise(self) -> list[Event]:
-        noise, self._noise = self._noise, None
+        noise = self._noise
+        self._noise = None
         return [noise] if noise else []

@@ -75,7 +75,8 @@ class Recorder:
         self._file.close()
 
     def _write(self, text: str) -> None:
-        data, written = text.encode(), 0
+        data = text.encode()
+        written = 0
         try:
             while written < len(data):
                 written += self._file.write(data[written:])
@@ -116,13 +117,16 @@ def read_native(
         else:
             if nibble:
                 warn(f"line {last_number}: cut short or damaged after {byte_count} bytes")
-            last_number, byte_count, nibble = number, 0, None
+            last_number = number
+            byte_count = 0
+            nibble = None
             record = _RECORD.match(line)
             if not record or not record[2] or (record[3] and not is_below_header):
                 if header := HEADER.match(line):
                     if int(header[1]) != FORMAT:
                         raise UserError(f"capture format {header[1]} needs a newer soco-bms")
-                    base_s, is_below_header = last_s, True
+                    base_s = last_s
+                    is_below_header = True
                 elif mark := _MARK.match(line):
                     on_mark(int(mark[1]), base_s + float(mark[2]))
                 elif not _NO_RECORD.match(line) and (is_below_header or _SOME_BYTES.search(line)):
@@ -134,7 +138,8 @@ def read_native(
                 has_gone_back = True
                 warn(f"line {number}: the time goes back, from {last_s:g} to {time_s:g} s")
             last_s = time_s
-        data, nibble = bytes.fromhex(digits), ""
+        data = bytes.fromhex(digits)
+        nibble = ""
         byte_count += len(data)
         if rest and (rest := rest.strip()):
             nibble = rest if len(rest) == 1 and rest.isalnum() else None

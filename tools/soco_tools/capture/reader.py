@@ -133,10 +133,12 @@ class Recording:
 
     def _lines(self, line_end: re.Pattern[str] = _LINE_END) -> Iterator[tuple[int, str]]:
         """With their numbers. An endless line comes in parts, so memory stays flat."""
-        number, rest = 1, ""
+        number = 1
+        rest = ""
         for text in codecs.iterdecode(self._blocks(), self._encoding, self._errors):
             # A last CR may be half of a CRLF.
-            text, held = rest + text.removesuffix("\r"), "\r" if text.endswith("\r") else ""
+            held = "\r" if text.endswith("\r") else ""
+            text = rest + text.removesuffix("\r")
             *lines, rest = line_end.split(plain_text(text))
             for line in lines:
                 yield number, line

@@ -40,10 +40,14 @@ def _records(blocks: Iterable[bytes]) -> Iterator[tuple[int, bytes, bytes]]:
     buffer = next(source, b"")
     if buffer[len(MAGIC) : len(MAGIC) + 1] not in (b"", bytes([_VERSION])):
         raise UserError(f".ssm version {buffer[len(MAGIC)]} is unknown; only {_VERSION} is read")
-    base, at, is_at_stamp = 0, len(MAGIC) + 1, True
+    base = 0
+    at = len(MAGIC) + 1
+    is_at_stamp = True
     while True:
         while len(buffer) - at < 2 * _LOOKAHEAD_BYTES and (block := next(source, b"")):
-            base, buffer, at = base + at, buffer[at:] + block, 0
+            base = base + at
+            buffer = buffer[at:] + block
+            at = 0
         start = at + _STAMP_BYTES if is_at_stamp else at
         if start >= len(buffer):
             return
@@ -51,7 +55,8 @@ def _records(blocks: Iterable[bytes]) -> Iterator[tuple[int, bytes, bytes]]:
         found = _RECORD_START.search(buffer, _end_of_frame(buffer, start), limit + 10)
         end = found.start() if found else min(limit, len(buffer))
         yield base + start, buffer[at:start], buffer[start:end]
-        at, is_at_stamp = end, bool(found)
+        at = end
+        is_at_stamp = bool(found)
 
 
 def _end_of_frame(buffer: bytes, start: int) -> int:

@@ -124,7 +124,8 @@ class StampFinder:
             hours = hours % 12 + (12 if half in "Pp" else 0)
         seconds = int(minute) * 60 + float(f"{second}.{fraction or short_fraction or 0}")
         if zone:
-            hours, seconds = hours - int(zone), seconds - int(zone[0] + zone_minute) * 60
+            hours = hours - int(zone)
+            seconds = seconds - int(zone[0] + zone_minute) * 60
         time_us = hours * HOUR_US + round(seconds * SECOND_US)
         return Stamp(
             CLOCK, time_us, 0, dates or self._dates_above, bool(dates), bool(half or zone)

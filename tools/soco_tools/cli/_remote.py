@@ -35,7 +35,8 @@ class Remote:
     ) -> str:
         """Returns all that mpremote printed. `on_line` gets each line as it comes."""
         command = [sys.executable, "-u", "-m", "mpremote", "connect", f"port:{self.port_name}"]
-        lines, is_late = [], threading.Event()
+        lines = []
+        is_late = threading.Event()
         with subprocess.Popen(
             [*command, "resume", *words],
             stdin=subprocess.DEVNULL,

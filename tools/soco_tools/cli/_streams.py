@@ -20,7 +20,8 @@ class _GuardedOutput(io.FileIO):
 
     def __init__(self, descriptor: int, title: str) -> None:
         super().__init__(descriptor, "w", closefd=False)
-        self._title, self._has_failed = title, False
+        self._title = title
+        self._has_failed = False
 
     def write(self, data: Any) -> int:
         if self._has_failed:

@@ -38,8 +38,12 @@ class Listener:
         on_heard: "Callable[[Peripheral], None]",
     ) -> None:
         self.is_on = True
-        self._board, self._peripherals, self._rng = board, peripherals, rng
-        self._start_us, self._interval_us, self._window_us = board.now_us, interval_us, window_us
+        self._board = board
+        self._peripherals = peripherals
+        self._rng = rng
+        self._start_us = board.now_us
+        self._interval_us = interval_us
+        self._window_us = window_us
         self._on_heard = on_heard
         self._known: list[Peripheral] = []
         self._look_for_newcomers()
@@ -80,7 +84,9 @@ class Link:
         self.peripheral = peripheral
         self.mtu = DEFAULT_MTU
         self.is_closing = False
-        self._board, self._on_notification, self._on_end = board, on_notification, on_end
+        self._board = board
+        self._on_notification = on_notification
+        self._on_end = on_end
         self._interval_ms, self._latency, self._supervision_ms = timing
         self._outgoing: list[Callable[[], None]] = []
         self._incoming: list[Callable[[], None]] = []
@@ -135,13 +141,17 @@ class Link:
         elif peripheral.uses_latency and not self._incoming and self._slept_events < self._latency:
             self._slept_events += 1
         else:
-            self._heard_ms, self._slept_events = self._board.now_ms, 0
+            self._heard_ms = self._board.now_ms
+            self._slept_events = 0
             self._exchange()
 
     def _exchange(self) -> None:
-        count, is_last = self.peripheral.notifications_per_event, self.is_closing
-        incoming, self._incoming = self._incoming[:count], self._incoming[count:]
-        outgoing, self._outgoing = self._outgoing, []
+        count = self.peripheral.notifications_per_event
+        is_last = self.is_closing
+        incoming = self._incoming[:count]
+        self._incoming = self._incoming[count:]
+        outgoing = self._outgoing
+        self._outgoing = []
         for packet in incoming + ([] if is_last else outgoing):
             packet()
         if is_last:

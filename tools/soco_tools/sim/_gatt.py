@@ -28,11 +28,17 @@ if TYPE_CHECKING:
     # Yields each request, is sent its answer, and returns ATT's error code or 0.
     Steps = Generator[Callable[[], Any], Any, int]
 
-SERVICE_RESULT, SERVICE_DONE = 9, 10
-CHARACTERISTIC_RESULT, CHARACTERISTIC_DONE = 11, 12
-DESCRIPTOR_RESULT, DESCRIPTOR_DONE = 13, 14
-WRITE_DONE, MTU_EXCHANGED = 17, 21
-_INVALID_HANDLE, _NOT_SUPPORTED, _INVALID_LENGTH = 0x01, 0x06, 0x0D
+SERVICE_RESULT = 9
+SERVICE_DONE = 10
+CHARACTERISTIC_RESULT = 11
+CHARACTERISTIC_DONE = 12
+DESCRIPTOR_RESULT = 13
+DESCRIPTOR_DONE = 14
+WRITE_DONE = 17
+MTU_EXCHANGED = 21
+_INVALID_HANDLE = 0x01
+_NOT_SUPPORTED = 0x06
+_INVALID_LENGTH = 0x0D
 _TIMEOUT_MS = 30_000
 
 
@@ -40,7 +46,9 @@ class Query:
     """`done` is the event that ends it, or None. `details` go before the status in that event."""
 
     def __init__(self, steps: "Steps", done: "int | None", *details: int) -> None:
-        self.steps, self.done, self.details = steps, done, details
+        self.steps = steps
+        self.done = done
+        self.details = details
 
 
 class Client:
@@ -52,7 +60,9 @@ class Client:
         self.is_pairing = self.awaits_passkey = False
         self.queries: list[Query] = []
         self.last_done: int | None = None
-        self._stack, self._handle, self._peripheral = stack, handle, link.peripheral
+        self._stack = stack
+        self._handle = handle
+        self._peripheral = link.peripheral
         self._is_stalled = False
 
     def start(self, query: Query) -> None:
@@ -63,7 +73,8 @@ class Client:
             self._advance(query, None)
 
     def fail(self, status: int) -> None:
-        queries, self.queries = self.queries, []
+        queries = self.queries
+        self.queries = []
         for query in queries:
             self._report(query, status)
 
@@ -115,7 +126,8 @@ class Client:
         while start <= end and (found := (yield request)):
             for each in found:
                 report(each[0] - 2)
-                held, start = each, each[0]
+                held = each
+                start = each[0]
         report(end)
         return 0
 

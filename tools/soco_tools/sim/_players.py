@@ -47,7 +47,8 @@ class DalyPlayer:
         return b"".join(frames)
 
     def _data(self, command: int) -> list[bytes]:
-        pack, cells = self.pack, self.pack.cells_mv
+        pack = self.pack
+        cells = self.pack.cells_mv
         temps = [round(dc / 10) + daly.TEMP_OFFSET_C for dc in pack.temps_dc]
         match command:
             case 0x90:
@@ -60,7 +61,8 @@ class DalyPlayer:
             case 0x92:
                 return [bytes(_extremes(temps))]
             case 0x93:
-                count, self.life_counter = self.life_counter, (self.life_counter + 1) % 256
+                count = self.life_counter
+                self.life_counter = (self.life_counter + 1) % 256
                 return [
                     struct.pack(">4BI", STATES.index(pack.state), 1, 1, count, pack.remaining_mah)
                 ]
@@ -164,7 +166,8 @@ class FoxessPlayer:
         return modbus.with_crc(bytes([self.address]) + body) + foxess.LINE_END
 
     def _registers(self) -> dict[int, int]:
-        pack, cells = self.pack, self.pack.cells_mv
+        pack = self.pack
+        cells = self.pack.cells_mv
         temps = [dc * 10 for dc in pack.temps_dc]
         remaining_wh = self.remaining_wh or pack.remaining_mah * pack.voltage_mv // 1_000_000
         blocks = {

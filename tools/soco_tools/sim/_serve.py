@@ -60,7 +60,8 @@ def played_pack(name: str, values: dict[str, float], cell_count: int | None) -> 
         raise ValueError(f"{name} cannot report less than {role.coldest_c} C")
     if values.get("discharge_cycles"):
         raise ValueError(f"{name} has only one counter, cycles")
-    faults, alarm_bytes = int(values.get("faults", 0)), bytearray(4)
+    faults = int(values.get("faults", 0))
+    alarm_bytes = bytearray(4)
     for fault, (index, mask) in role.alarms.items():
         if faults & FAULTS[fault][0]:
             faults &= ~FAULTS[fault][0]
@@ -86,7 +87,8 @@ def played_pack(name: str, values: dict[str, float], cell_count: int | None) -> 
 
 def serve(name: str, player: Player, port: AnyPort) -> None:
     """Runs until Ctrl-C."""
-    parser, quiet_reads = PackParser(packs.load(name)()), 0
+    parser = PackParser(packs.load(name)())
+    quiet_reads = 0
     while True:
         data = port.read()
         quiet_reads = 0 if data else quiet_reads + 1

@@ -31,9 +31,16 @@ if TYPE_CHECKING:
         ) -> Listener: ...
 
 
-SCAN_RESULT, SCAN_DONE, CONNECT, DISCONNECT, NOTIFY = 5, 6, 7, 8, 18
-_ENCRYPTION_UPDATE, _GET_SECRET, _SET_SECRET = 28, 29, 30
-_CONNECTABLE, _SCAN_RESPONSE = 0, 4
+SCAN_RESULT = 5
+SCAN_DONE = 6
+CONNECT = 7
+DISCONNECT = 8
+NOTIFY = 18
+_ENCRYPTION_UPDATE = 28
+_GET_SECRET = 29
+_SET_SECRET = 30
+_CONNECTABLE = 0
+_SCAN_RESPONSE = 4
 _NOBODY = (0xFF, bytes(6))
 # MicroPython's errno module leaves it out.
 _EBUSY = 16
@@ -56,7 +63,8 @@ class Stack:
     STALLS_WITHOUT_MTU = HAS_ONE_CALLBACK = SHORTENS_UUIDS = False
 
     def __init__(self, radio: "Radio") -> None:
-        self.emit, self._radio = radio._emit, radio
+        self.emit = radio._emit
+        self._radio = radio
         self._is_on = True
         self._clients: dict[int, Client] = {}
         self._links: list[Link] = []
@@ -144,7 +152,8 @@ class Stack:
 
     def _end_scan(self) -> None:
         if self._scanner:
-            self._scanner.is_on, self._scanner = False, None
+            self._scanner.is_on = False
+            self._scanner = None
         self.emit(SCAN_DONE)
 
     def _handle_of(self, wanted: "tuple[int, bytes]") -> "int | None":
@@ -183,7 +192,8 @@ class Stack:
 
     def _open_link(self, peer: "Peripheral", timing: "tuple[float, int, int]") -> None:
         def begin() -> None:
-            self._initiator, self._clients[handle] = None, Client(self, handle, link)
+            self._initiator = None
+            self._clients[handle] = Client(self, handle, link)
             self.emit(CONNECT, handle, peer.address_type, peer.address)
 
         def on_notification(attribute: int, data: bytes) -> None:
@@ -204,12 +214,19 @@ class Stack:
 
 
 class NimBle(Stack):
-    FIRST_HANDLE, ATT_ERROR_BASE, DISCONNECTED_STATUS = 0, 0x100, 7
-    LARGEST_MTU, preferred_mtu = 527, 256
-    _TIMEOUT_STATUS, _NO_HANDLE, _SUPERVISION_MS = 13, 0xFFFF, 2560
+    FIRST_HANDLE = 0
+    ATT_ERROR_BASE = 0x100
+    DISCONNECTED_STATUS = 7
+    LARGEST_MTU = 527
+    preferred_mtu = 256
+    _TIMEOUT_STATUS = 13
+    _NO_HANDLE = 0xFFFF
+    _SUPERVISION_MS = 2560
     # The controller's own refusals come out negative.
-    _DISALLOWED, _BAD_PARAMETERS = -0x20C, -0x212
-    _KEYBOARDS, _INPUT = (2, 4), 2
+    _DISALLOWED = -0x20C
+    _BAD_PARAMETERS = -0x212
+    _KEYBOARDS = (2, 4)
+    _INPUT = 2
 
     def __init__(self, radio: "Radio") -> None:
         super().__init__(radio)
@@ -326,14 +343,17 @@ class NimBle(Stack):
 class BtStack(Stack):
     """MicroPython passes on its every "connection complete" as CONNECT, whatever the status."""
 
-    FIRST_HANDLE, ATT_ERROR_BASE, DISCONNECTED_STATUS = 64, 0, 0x1F
+    FIRST_HANDLE = 64
+    ATT_ERROR_BASE = 0
+    DISCONNECTED_STATUS = 0x1F
     LARGEST_MTU = preferred_mtu = 1017
     # It goes on waiting after an error, and sends no other request on that connection.
     STALLS_WITHOUT_MTU = True
     # The newest query's: one made during the MTU exchange swallows the exchange's event.
     HAS_ONE_CALLBACK = True
     SHORTENS_UUIDS = True
-    _TIMEOUT_STATUS, _LATENCY = 0x7F, 4
+    _TIMEOUT_STATUS = 0x7F
+    _LATENCY = 4
     # MicroPython keeps a record of each, on its heap, until `gap_disconnect` is given the handle.
     _false_connections = 0
 

@@ -138,12 +138,15 @@ class BareBoard:
         self.sleep_us(end_us - self.now_us)
 
     def set_timer(self, period_us: int, tick: "Callable[[], None] | None") -> None:
-        self._tick, self._tick_period_us = tick, period_us
+        self._tick = tick
+        self._tick_period_us = period_us
         self._tick_due_us = self.now_us + period_us
 
     def open_line(self, uart: int, baud_rate: int, capacity: int) -> Line:
         line = self.lines.setdefault(uart, Line(self, baud_rate))
-        line.received, line.capacity, line.byte_us = b"", capacity, 10e6 / baud_rate
+        line.received = b""
+        line.capacity = capacity
+        line.byte_us = 10e6 / baud_rate
         return line
 
     def set_pin(self, pin: int, level: bool) -> None:

@@ -67,7 +67,8 @@ class Bike:
         soc_pct = self.status.soc_pct if self.status else 0
         errors = sum(codes.error_mask(code) for code in self.error_codes())
         state = messages.DASHBOARD_CHARGING if self.is_charging() else messages.DASHBOARD_PARKED
-        gear, speed_raw = self.controller.gear, self.controller.speed_raw
+        gear = self.controller.gear
+        speed_raw = self.controller.speed_raw
         range_km = soc_pct * _RANGE_KM_WHEN_FULL // 100
         return messages.DashboardRequest(
             soc_pct, 0, 0, 0, 12, 0, errors, state, gear, speed_raw, 0, range_km
@@ -75,7 +76,8 @@ class Bike:
 
     def _next_slot(self) -> None:
         self._bench.after(self.slot_ms, self._next_slot)
-        slot, self._slot = self._slot, (self._slot + 1) % 3
+        slot = self._slot
+        self._slot = (self._slot + 1) % 3
         if not self.is_on:
             return
         if slot == 0:
@@ -105,4 +107,5 @@ class Bike:
             if isinstance(record, messages.BatteryStatus) and self.polls:
                 asked_ms = self.polls[-1].asked_ms
                 self.polls[-1] = Poll(asked_ms, self._reply_began_ms - asked_ms, record)
-                self.status, self._answered_ms = record, start_ms
+                self.status = record
+                self._answered_ms = start_ms

@@ -65,7 +65,8 @@ class _Faulty:
     """An event's data, which raises when the handler reads it."""
 
     def __init__(self, radio: "Radio", error: BaseException) -> None:
-        self._radio, self._error = radio, error
+        self._radio = radio
+        self._error = error
 
     def __getitem__(self, index: object) -> None:
         self._radio._planted_error = None
@@ -90,7 +91,8 @@ class Radio:
         self.calls: list[tuple[float, str]] = []
         # What MicroPython would have printed, as it removed the handler.
         self.handler_errors: list[BaseException] = []
-        self._board, self._is_btstack = board, board.chip.startswith("rp")
+        self._board = board
+        self._is_btstack = board.chip.startswith("rp")
         self._rng = PseudoRandom(seed * 2654435761 >> 3)
         self._ble = _Ble(self) if self._is_btstack else _PairingBle(self)
         self._stack: BtStack | NimBle | None = None
@@ -119,7 +121,8 @@ class Radio:
     def _listen(
         self, interval_us: int, window_us: int, on_heard: "Callable[[Peripheral], None]"
     ) -> Listener:
-        board, rng = self._board, self._rng
+        board = self._board
+        rng = self._rng
         return Listener(board, lambda: self.peripherals, rng, interval_us, window_us, on_heard)
 
     def _post(self, action: "Callable[[], object]") -> None:
@@ -226,7 +229,8 @@ class Radio:
             self._board._memory.connect()
         result = getattr(stack, method)(*arguments)
         self.calls.append((self._board.now_ms, name))
-        was_in_call, self._is_in_call = self._is_in_call, True
+        was_in_call = self._is_in_call
+        self._is_in_call = True
         self._board.sleep_us(0 if is_local else round(self.block_ms * 1000))
         self._is_in_call = was_in_call
         if not (self._is_btstack and self._board.is_in_tick):
@@ -238,7 +242,8 @@ class _Ble:
     """As on a board, only `config` takes keywords: hence the names that begin with `_`."""
 
     def __init__(self, radio: Radio) -> None:
-        self._radio, self._call = radio, radio._call
+        self._radio = radio
+        self._call = radio._call
 
     def active(self, _is_wanted: object = None) -> bool:
         if _is_wanted:

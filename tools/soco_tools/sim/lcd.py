@@ -24,7 +24,8 @@ class LcdModel:
         return top, bottom
 
     def write(self, levels: int) -> None:
-        before, self._levels = self._levels, levels
+        before = self._levels
+        self._levels = levels
         if not before & _ENABLE or levels & _ENABLE:
             return
         nibble = before & 0xF0
@@ -33,7 +34,8 @@ class LcdModel:
         elif self._high_nibble is None:
             self._high_nibble = nibble
         else:
-            byte, self._high_nibble = self._high_nibble | nibble >> 4, None
+            byte = self._high_nibble | nibble >> 4
+            self._high_nibble = None
             self._execute(byte, before & _REGISTER_SELECT)
 
     def _execute(self, byte: int, is_data: int) -> None:
@@ -49,4 +51,5 @@ class LcdModel:
         elif byte & 0xF8 == 0x08:
             self._is_on = bool(byte & 0x04)
         elif byte == 0x01:
-            self._memory, self._cursor = bytearray(b" " * 128), 0
+            self._memory = bytearray(b" " * 128)
+            self._cursor = 0

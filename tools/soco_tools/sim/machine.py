@@ -51,7 +51,9 @@ def _is_rp2_tx(uart: int, pin: int) -> bool:
 
 
 class Pin:
-    IN, OUT, PULL_UP = 0, 1, 1
+    IN = 0
+    OUT = 1
+    PULL_UP = 1
     # Where the virtual board keeps the level of a Pico W's "LED", which is no GPIO.
     RADIO_LED = 64
 
@@ -131,7 +133,8 @@ class UART:
 
     def read(self, count: int) -> "bytes | None":
         _require(count <= self.any(), "reading more than any() blocks on rp2")
-        data, self._line.received = self._line.received[:count], self._line.received[count:]
+        data = self._line.received[:count]
+        self._line.received = self._line.received[count:]
         return data or None
 
     def write(self, data: bytes) -> int:
@@ -190,7 +193,8 @@ class I2C:
         self._timeout_us = timeout
 
     def writeto(self, address: int, data: bytes) -> int:
-        lcd, duration_us = _display_at(address), (len(data) + 1) * self._byte_us
+        lcd = _display_at(address)
+        duration_us = (len(data) + 1) * self._byte_us
         # On rp2 the timeout covers the whole transfer.
         allowed_us = stall_us = self._timeout_us
         if not _is_rp2():

@@ -16,13 +16,20 @@ if TYPE_CHECKING:
 
 
 # A characteristic's properties.
-READ, WRITE_NO_RESPONSE, WRITE, NOTIFY = 0x02, 0x04, 0x08, 0x10
+READ = 0x02
+WRITE_NO_RESPONSE = 0x04
+WRITE = 0x08
+NOTIFY = 0x10
 
-_SERVICE, _CHARACTERISTIC, _SUBSCRIPTION = 0x2800, 0x2803, 0x2902
-_INVALID_HANDLE, _WRITE_NOT_PERMITTED = 0x01, 0x03
+_SERVICE = 0x2800
+_CHARACTERISTIC = 0x2803
+_SUBSCRIPTION = 0x2902
+_INVALID_HANDLE = 0x01
+_WRITE_NOT_PERMITTED = 0x03
 _ADVERTISEMENT_BYTES = 31
 # A 16-bit UUID stands for this one, with its own bits from bit 96 up.
-_BASE_UUID, _SHORT_AT = 0x00000000_0000_1000_8000_00805F9B34FB, 96
+_BASE_UUID = 0x00000000_0000_1000_8000_00805F9B34FB
+_SHORT_AT = 96
 
 
 def _shortened(uuid: int) -> int:
@@ -46,9 +53,13 @@ class Peripheral:
     ) -> None:
         if len(address) != 6 or max(len(advertisement), len(scan_response)) > _ADVERTISEMENT_BYTES:
             raise ValueError("an address has 6 bytes, and an advertisement 31 at most")
-        self.address, self.address_type = bytes(address), address_type
-        self.advertisement, self.scan_response = advertisement, scan_response
-        self.advertising_ms, self.mtu, self.rssi = advertising_ms, mtu, rssi
+        self.address = bytes(address)
+        self.address_type = address_type
+        self.advertisement = advertisement
+        self.scan_response = scan_response
+        self.advertising_ms = advertising_ms
+        self.mtu = mtu
+        self.rssi = rssi
         self.on_write: Callable[[bytes], object] | None = None
         self.on_subscribe: Callable[[], object] | None = None
         self.writes: list[bytes] = []
@@ -133,7 +144,9 @@ class Peripheral:
         return self.is_in_range and not (self.is_taken or self._link)
 
     def _accept(self, link: "Link") -> None:
-        self._link, self._subscribed, self.is_paired = link, [], False
+        self._link = link
+        self._subscribed = []
+        self.is_paired = False
         self.connection_count += 1
 
     def _pair(self, passkey: "int | None") -> bool:

@@ -32,7 +32,8 @@ def build_circuit(board: str, config: Config, config_file: str = "bike.toml") ->
 
 
 def _stages(plan: Plan, config_file: str) -> Iterator[Stage]:
-    has_divider, has_link = "gauge" in plan.source, _has_wired_bms(plan)
+    has_divider = "gauge" in plan.source
+    has_link = _has_wired_bms(plan)
     yield Stage("At the computer", (checks.install_firmware(plan, config_file),))
 
     survey = [plug.identify_plug(), plug.try_interlock(is_lead_fitted=False)]
@@ -62,7 +63,8 @@ def _has_wired_bms(plan: Plan) -> bool:
 
 
 def _facts(plan: Plan) -> dict[str, str]:
-    config, pack = plan.config, plan.config.pack
+    config = plan.config
+    pack = plan.config.pack
     bms = "A BMS" if config.source.type == "auto" else f"A BMS ({config.source.type.upper()})"
     way = (
         f"on its {socket_of(config).upper()} socket" if _has_wired_bms(plan) else "over Bluetooth"
@@ -82,7 +84,8 @@ def _facts(plan: Plan) -> dict[str, str]:
 
 
 def _board_cautions(plan: Plan) -> Iterator[str]:
-    profile, pins = plan.profile, plan.resolved["bus"]
+    profile = plan.profile
+    pins = plan.resolved["bus"]
     if not plan.knows_legs and not (plan.kit.has_transceiver and not plan.is_rp2):
         yield (
             "We do not know your board's legs, so pins go by their GPIO numbers. Find each on the "

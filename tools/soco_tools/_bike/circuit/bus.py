@@ -22,7 +22,8 @@ from .model import (
 from .names import gpio_name
 from .plan import Plan
 
-_MOST_PIN_V, _MOST_LOW_V = 3.6, 0.8
+_MOST_PIN_V = 3.6
+_MOST_LOW_V = 0.8
 
 
 def is_5v(plan: Plan) -> bool:
@@ -65,7 +66,8 @@ def _module_basics(plan: Plan, supply: str) -> Iterator[Action]:
 
 
 def _signals(plan: Plan, received: str) -> Iterator[Join]:
-    bus, module = plan.resolved["bus"], _module(plan)
+    bus = plan.resolved["bus"]
+    module = _module(plan)
     yield Join(plan.gpio("tx", bus["tx"]), f"{module}.di")
     yield Join(plan.gpio("rx", bus["rx"]), received)
     if bus["de"] is not None:
@@ -89,9 +91,11 @@ def _wire_5v_module(plan: Plan) -> Iterator[Step]:
         Join(point, "U6.ro", (plan.take(parts.RO_SERIES),)),
         Join(point, "U6.gnd", (plan.take(parts.RO_SHUNT),)),
     )
-    safe_v, harm = (None, _MOST_PIN_V), "5 V would damage the board's pin."
+    safe_v = (None, _MOST_PIN_V)
+    harm = "5 V would damage the board's pin."
     has_de = plan.resolved["bus"]["de"] is not None
-    ground, no_ground = plan.ground("bus"), f"Check the wire to U6 GND. Without it, {harm}"
+    ground = plan.ground("bus")
+    no_ground = f"Check the wire to U6 GND. Without it, {harm}"
     yield step(
         "Test its levels, before they meet the board",
         "bus",
@@ -106,7 +110,8 @@ def _wire_5v_module(plan: Plan) -> Iterator[Step]:
 
 
 def _test_unpowered(plan: Plan) -> Step:
-    module, (a, b) = _module(plan), bus_terminals(plan)
+    module = _module(plan)
+    (a, b) = bus_terminals(plan)
     # The module's own pull-ups lie beside R1.
     span_ohm = (500, round(parts.DE_PULL_DOWN_OHM * 1.1, -1))
     advice = "Check R1's value and both its joints."
@@ -145,9 +150,11 @@ def _test_in_reset(plan: Plan) -> Step:
 
 
 def _readings_in_reset(plan: Plan) -> Iterator[Measure]:
-    bus, remedy = plan.resolved["bus"], "Keep it off the bike."
+    bus = plan.resolved["bus"]
+    remedy = "Keep it off the bike."
     if not plan.kit.has_transceiver:
-        module, ground = _module(plan), plan.ground("bus")
+        module = _module(plan)
+        ground = plan.ground("bus")
         span_v = (4.4, 5.3) if is_5v(plan) else (3.1, 3.5)
         advice = f"Check the wire to {module} VCC."
         yield volts(f"{module}.vcc", ground, span_v, advice, f"{module}.vcc loose")

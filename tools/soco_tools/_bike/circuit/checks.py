@@ -37,7 +37,8 @@ def install_firmware(plan: Plan, config_file: str) -> Step:
 
 
 def check_over_usb(plan: Plan) -> Step:
-    may_join, has_gauge = rule_of(plan).may_join, "gauge" in plan.source
+    may_join = rule_of(plan).may_join
+    has_gauge = "gauge" in plan.source
     return step(
         "Calibrate, and check over USB" if has_gauge else "Check over USB",
         "check",

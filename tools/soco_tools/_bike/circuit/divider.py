@@ -17,7 +17,8 @@ _POINT = f"{parts.SENSE_POINT.ref}.pin"
 _TOLERANCE = 0.03
 # An RP2350 only resets under 0.87 V: its data sheet, 7.6.3.
 _MOST_IDLE_RAIL_V = 0.8
-_BREAKER_ON, _BREAKER_OFF = Switch("breaker", True), Switch("breaker", False)
+_BREAKER_ON = Switch("breaker", True)
+_BREAKER_OFF = Switch("breaker", False)
 
 
 def _near_ohm(kohm: float) -> tuple[float, float]:
@@ -35,7 +36,8 @@ def _pin(plan: Plan) -> str:
 
 
 def build_divider(plan: Plan) -> Iterator[Step]:
-    gauge, full_v = plan.config.gauge, charged_v(plan.config.pack)
+    gauge = plan.config.gauge
+    full_v = charged_v(plan.config.pack)
     ground = plan.ground("analog")
     # Twice what one takes if the other is shorted.
     least_w = max(0.25, ceil(4 * 2 * full_v**2 / (500 * gauge.top_kohm)) / 4)
@@ -137,7 +139,8 @@ def connect_divider(plan: Plan) -> Iterator[Step]:
 
 
 def _prove_and_join(plan: Plan) -> Iterator[Step]:
-    ground, ratio = plan.ground("analog"), plan.source["gauge"]["ratio"]
+    ground = plan.ground("analog")
+    ratio = plan.source["gauge"]["ratio"]
     least_v, most_v = _pack_span_v(plan)
     span_v = floor(100 * least_v / ratio) / 100, ceil(100 * most_v / ratio) / 100
     remark = f"{charged_v(plan.config.pack) / ratio:.2f} V from a full pack"

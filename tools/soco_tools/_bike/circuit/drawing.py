@@ -14,9 +14,16 @@ from .layouts import Layout, layout_of
 from .model import Circuit, Link, Part
 from .svg import Point
 
-_MARGIN, _COLUMN_GAP, _BOX_PAD, _TITLE_PX = 12, 14, 18, 24
-_ROW_GAP, _LABELLED_GAP, _STANDING_GAP, _STACKED_GAP = 32, 54, 68, 84
-_HALF_PART, _STUB = 22, 10
+_MARGIN = 12
+_COLUMN_GAP = 14
+_BOX_PAD = 18
+_TITLE_PX = 24
+_ROW_GAP = 32
+_LABELLED_GAP = 54
+_STANDING_GAP = 68
+_STACKED_GAP = 84
+_HALF_PART = 22
+_STUB = 10
 _GIVEN_LABEL_CHARACTERS = 14
 # Each lies along x, from lead "a" at -22 to lead "b" at 22.
 _SYMBOLS = {
@@ -40,7 +47,8 @@ class Drawing(NamedTuple):
 
 def draw(circuit: Circuit, topic: str) -> Drawing | None:
     """None for a topic that has no wires to show."""
-    layout, links = layout_of(topic), circuit.links(topic)
+    layout = layout_of(topic)
+    links = circuit.links(topic)
     return _Canvas(circuit, layout, links).drawing() if layout and links else None
 
 
@@ -71,7 +79,9 @@ def _box_title(part: Part) -> str:
 
 class _Canvas:
     def __init__(self, circuit: Circuit, layout: Layout, links: list[Link]) -> None:
-        self._circuit, self._layout, self._nets = circuit, layout, _nets(links)
+        self._circuit = circuit
+        self._layout = layout
+        self._nets = _nets(links)
         terminals = sorted(terminal for net in self._nets for terminal in net)
         self._row = {terminal: _place(terminal, layout.rows) for terminal in terminals}
         self._terminals: dict[str, list[str]] = {}
@@ -110,11 +120,14 @@ class _Canvas:
         for part in self._parts:
             own = self._rows_of(self._terminals[part.ref])
             if self._is_standing(part):
-                row, gap = own[-1], _STANDING_GAP
+                row = own[-1]
+                gap = _STANDING_GAP
             elif not _is_box(part):
-                row, gap = own[0], _LABELLED_GAP
+                row = own[0]
+                gap = _LABELLED_GAP
             elif any(self._is_above(other, part) for other in self._parts):
-                row, gap = own[0], _STACKED_GAP
+                row = own[0]
+                gap = _STACKED_GAP
             else:
                 continue
             gaps[row] = max(gaps[row], gap)
@@ -132,7 +145,8 @@ class _Canvas:
         for part in self._parts:
             column = self._column[part.ref]
             widths[column] = max(widths[column], self._width(part))
-        spans, left = {}, _MARGIN
+        spans = {}
+        left = _MARGIN
         for column, width in widths.items():
             spans[column] = left, left + width
             left += width + _COLUMN_GAP
@@ -164,7 +178,8 @@ class _Canvas:
     def _at(self, terminal: str) -> Point:
         part = self._circuit.part(terminal)
         left, right = self._spans[self._column[part.ref]]
-        y, middle = self._y[self._row[terminal]], (left + right) // 2
+        y = self._y[self._row[terminal]]
+        middle = (left + right) // 2
         if self._is_standing(part):
             return left + 12, y
         if part.kind == "point":
@@ -193,7 +208,8 @@ class _Canvas:
     def _box(self, part: Part) -> Iterator[str]:
         terminals = self._terminals[part.ref]
         left, right = self._spans[self._column[part.ref]]
-        left, right, middle = left + _STUB, right - _STUB, (left + right) // 2
+        middle = (left + right) // 2
+        left, right = left + _STUB, right - _STUB
         rows = self._rows_of(terminals)
         is_given = part.kind == "given"
         pad = _BOX_PAD + 4 if is_given else _BOX_PAD
@@ -204,7 +220,8 @@ class _Canvas:
         if part.is_isolating:
             yield svg.line((middle, top), (middle, bottom), svg.LIVE, stroke_dasharray="6 4")
         for terminal in terminals:
-            (x, y), lines = self._at(terminal), self._label(terminal)
+            (x, y) = self._at(terminal)
+            lines = self._label(terminal)
             inward, anchor = (-8, "end") if self._faces_right(terminal) else (8, "start")
             for number, words in enumerate(lines):
                 yield svg.text(
@@ -225,13 +242,19 @@ class _Canvas:
         (a_x, a_y), (b_x, b_y) = ends
         if self._is_standing(part):
             top, bottom = sorted((a_y, b_y))
-            x, y, angle = a_x, bottom - _STANDING_GAP // 2, 90 if a_y < b_y else -90
+            x = a_x
+            y = bottom - _STANDING_GAP // 2
+            angle = 90 if a_y < b_y else -90
             yield svg.line((x, top), (x, y - _HALF_PART))
             yield svg.line((x, y + _HALF_PART), (x, bottom))
-            label_at, anchor = (x + 15, y - 8), "start"
+            label_at = (x + 15, y - 8)
+            anchor = "start"
         else:
-            x, y, angle = (a_x + b_x) / 2, a_y, 0 if a_x < b_x else 180
-            label_at, anchor = (x, y - 35), "middle"
+            x = (a_x + b_x) / 2
+            y = a_y
+            angle = 0 if a_x < b_x else 180
+            label_at = (x, y - 35)
+            anchor = "middle"
         turn = f"translate({x:g} {y:g}) rotate({angle})"
         yield svg.tag("path", d=_SYMBOLS[part.kind], transform=turn, fill="none", stroke=svg.PART)
         yield svg.text(label_at, part.ref, anchor, svg.PART, font_weight="bold")

@@ -57,7 +57,8 @@ def build_extras(plan: Plan) -> Iterator[Step]:
 
 
 def _ntc(plan: Plan, pin: str) -> Step:
-    gauge, ground = plan.config.gauge, plan.ground("analog")
+    gauge = plan.config.gauge
+    ground = plan.ground("analog")
 
     def pin_v(temp_c: float) -> float:
         inverse_k = 1 / (temp_c + _ZERO_C_K) - 1 / (25 + _ZERO_C_K)

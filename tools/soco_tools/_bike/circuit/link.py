@@ -45,7 +45,8 @@ def _wires(plan: Plan) -> dict[str, str]:
 def measure_socket(plan: Plan) -> Iterator[Step]:
     for part in parts.bms_lead(_wires(plan)):
         plan.take(part)
-    wires, spare = _wires(plan), ("J3.other", "X1.other")
+    wires = _wires(plan)
+    spare = ("J3.other", "X1.other")
     *first, last = wires.values()
     hint = None if _is_rs485(plan) else _SOCKET_HINTS.get(plan.config.source.type)
     yield step(
@@ -130,7 +131,8 @@ def _rs485_wires(plan: Plan) -> Iterator[Action]:
 
 
 def _build_uart(plan: Plan) -> Iterator[Step]:
-    link, is_fed_5v = plan.source["link"], bool(plan.kit.pin_5v)
+    link = plan.source["link"]
+    is_fed_5v = bool(plan.kit.pin_5v)
     plan.take(parts.ISOLATOR)
     plan.take(parts.isolated_converter(is_fed_5v))
     # From the board and not from U3, so that the link also works on USB with F1 out.

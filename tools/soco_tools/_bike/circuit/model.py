@@ -186,6 +186,7 @@ def ohms(
 # A meter's own leads have up to an ohm.
 JOINED_OHM = (None, 2)
 OPEN_OHM = (10e6, None)
-USB_IN, USB_OUT = Switch("usb", True), Switch("usb", False)
+USB_IN = Switch("usb", True)
+USB_OUT = Switch("usb", False)
 BIKE_ON = Switch("breaker", True), Switch("ignition", True)
 BIKE_OFF = Switch("ignition", False), Switch("breaker", False)

@@ -7,7 +7,10 @@ from ..._basics.resources import board_names
 from ..config.load import load_profile
 
 # Known only for the TC Max, from stprograms/SuperSoco485Monitor.
-PLUG_PIN_INTERLOCK, PLUG_PIN_B, PLUG_PIN_A, PLUG_PIN_GROUND = 1, 2, 3, 4
+PLUG_PIN_INTERLOCK = 1
+PLUG_PIN_B = 2
+PLUG_PIN_A = 3
+PLUG_PIN_GROUND = 4
 GROUND_POINT = "the bike's ground beside the 12 V tap"
 
 

@@ -16,7 +16,8 @@ from .wording import Line, lines_of, listed_parts, numbered
 
 GENERATOR_TAG = '<meta name="generator" content="Soco BMS wiring page">'
 # On a narrow screen a drawing scrolls, instead of shrinking any further.
-_LEAST_SCALE, _PHONE_PX = 0.7, 328
+_LEAST_SCALE = 0.7
+_PHONE_PX = 328
 _SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:[kM]?[ΩV]|%)(?!\w))")
 
 

@@ -77,7 +77,8 @@ def de_pull_down(ref: str) -> Part:
     return resistor(ref, DE_PULL_DOWN_OHM, "0.25 W, 5 %. No higher value: it holds DE low")
 
 
-RO_SERIES, RO_SHUNT = resistor("R2", 10e3), resistor("R3", 20e3)
+RO_SERIES = resistor("R2", 10e3)
+RO_SHUNT = resistor("R3", 20e3)
 RX_POINT = Part("TP2", "Solder pin", "Where R2 and R3 meet", "point", "", {"pin": "TP2"}, "{}")
 DI_PULL_DOWN = resistor("R4", 10e3)
 TX_PULL_UP = resistor("R11", 10e3, "0.25 W, 5 %. Only if the test in reset asks for it")

@@ -54,9 +54,13 @@ def devkit_legs(used: Collection[str]) -> Drawing:
 
 def _board(title: str, caption: str, legs: list[_Leg], has_usb_on_top: bool) -> Drawing:
     """`legs` go down the left side, and up the right."""
-    left, right, top, per_side = 100, 230, 26, len(legs) // 2
+    left = 100
+    right = 230
+    top = 26
+    per_side = len(legs) // 2
     height = _LEG_PITCH_PX * per_side + 16
-    middle, usb_y = (left + right) / 2, top + 3 if has_usb_on_top else top + height - 9
+    middle = (left + right) / 2
+    usb_y = top + 3 if has_usb_on_top else top + height - 9
     shapes = [
         svg.box((left, top), (right - left, height), "#2f7a43", "#e9f5ec", rx=6),
         svg.box((middle - 22, usb_y - 17), (44, 34), svg.GIVEN, svg.GIVEN_FILL, rx=3),
@@ -83,11 +87,13 @@ def _board(title: str, caption: str, legs: list[_Leg], has_usb_on_top: bool) -> 
 def three_legs(part: Part) -> Drawing | None:
     """None for any other part."""
     if part.ref.startswith("RV"):
-        title, body = "The potentiometer's legs", "shaft"
+        title = "The potentiometer's legs"
+        body = "shaft"
         caption = "If the knob works backwards, swap the wires on its two ends."
         names = [part.pins[job] for job in ("low", "wiper", "high")]
     elif part.ref == REGULATOR.ref:
-        title, body = "The regulator module's legs", "AMS1117"
+        title = "The regulator module's legs"
+        body = "AMS1117"
         caption = "Modules differ in their order, so go by the words that are printed on yours."
         names = [part.pins[job] for job in ("in", "out", "gnd")]
     else:
@@ -103,7 +109,8 @@ def three_legs(part: Part) -> Drawing | None:
 
 
 def plug_face() -> Drawing:
-    shapes, pins = [], sorted(PLUG_JOBS)
+    shapes = []
+    pins = sorted(PLUG_JOBS)
     for top, side, row in ((0, "right", pins), (160, "left", pins[::-1])):
         shapes += [
             svg.text((150, top + 18), f"If the meter finds ground on the {side}"),

@@ -24,9 +24,11 @@ _TERMINAL_LABELS = {"a": "RS485 A", "b": "RS485 B", "in+": "supply +", "in-": "s
 
 class Plan:
     def __init__(self, board: str, config: Config) -> None:
-        self.config, self.profile = config, load_profile(board)
+        self.config = config
+        self.profile = load_profile(board)
         self.resolved = board_config(board, config)
-        self.kit, self.source = self.profile.kit, self.resolved["source"]
+        self.kit = self.profile.kit
+        self.source = self.resolved["source"]
         self.is_rp2 = may_be_genuine_pico(self.profile)
         self.knows_legs = self.is_rp2 and config.wiring.genuine_pico is True
         self.legs: dict[str, int] = {}

@@ -26,7 +26,8 @@ _NO_FIT = f"Stop: we only know the TC Max's plug, and yours differs. {_OTHER_PLU
 
 
 def make_y_lead(plan: Plan) -> Step:
-    plug, socket = plan.take(parts.Y_PLUG), plan.take(parts.Y_SOCKET)
+    plug = plan.take(parts.Y_PLUG)
+    socket = plan.take(parts.Y_SOCKET)
     through = tuple((f"{plug}.{pin}", f"{socket}.{pin}") for pin in parts.PLUG_JOBS)
     return step(
         "Make the Y lead",

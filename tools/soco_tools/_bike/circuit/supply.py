@@ -139,11 +139,13 @@ def _set_buck(plan: Plan) -> Step:
 
 
 def _power_board(plan: Plan) -> Step:
-    feed, advice = None, "Check F1 and the supply's two wires."
+    feed = None
+    advice = "Check F1 and the supply's two wires."
     finds: tuple[str, ...] = ("F1 open",)
     if plan.kit.supply == "diode":
         feed = Join("U3.out+", plan.rail_5v(), (plan.take(parts.SUPPLY_DIODE),))
-        advice, finds = "Check that D1's ring points to the board.", ("D1 reversed", "D1 open")
+        advice = "Check that D1's ring points to the board."
+        finds = ("D1 reversed", "D1 open")
     elif plan.kit.supply == "buck":
         feed = Join("U3.out+", plan.screw_terminal("in+"))
     rail, span_v = (

@@ -2,8 +2,12 @@
 
 from html import escape
 
-INK, PART, GIVEN, LIVE = "#1b1f24", "#14569e", "#59636e", "#c4161c"
-PART_FILL, GIVEN_FILL = "#eef4fb", "#f2f3f5"
+INK = "#1b1f24"
+PART = "#14569e"
+GIVEN = "#59636e"
+LIVE = "#c4161c"
+PART_FILL = "#eef4fb"
+GIVEN_FILL = "#f2f3f5"
 # Of Arial and its like at 14 px, with some to spare.
 _CHARACTER_PX = 7.4
 
@@ -34,7 +38,8 @@ def line(start: Point, end: Point, stroke: str = INK, **more: object) -> str:
 
 
 def box(corner: Point, size: Point, stroke: str, fill: str, **more: object) -> str:
-    (x, y), (width, height) = corner, size
+    (x, y) = corner
+    (width, height) = size
     return tag("rect", x=x, y=y, width=width, height=height, stroke=stroke, fill=fill, **more)
 
 

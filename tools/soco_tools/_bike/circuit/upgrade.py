@@ -38,7 +38,8 @@ def rewirings(
     link = source.get("link", {}) if isinstance(source, dict) else None
     has_wired_bms = not isinstance(link, dict) or "uart" in link
     names = bus_names(resolved)
-    is_first, has_module = old_version == "1.0.0", not names.is_built_in
+    is_first = old_version == "1.0.0"
+    has_module = not names.is_built_in
     may_be_5v = has_module and transceiver != "3.3v"
     # Release 1.0.0 ran a Pico 2 with the Pico's profile.
     pico_2_profiles = ("rp2040", "rp2350") if is_first else ("rp2350",)

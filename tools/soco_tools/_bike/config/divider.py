@@ -46,7 +46,8 @@ def _assumed_pack(pack: Pack) -> Iterator[str]:
 
 def _senseless_divider(gauge: Gauge, pack: Pack) -> Iterator[str]:
     top_kohm, bottom_kohm = gauge.top_kohm, gauge.bottom_kohm
-    cells, full_v = pack.cells, charged_v(pack)
+    cells = pack.cells
+    full_v = charged_v(pack)
     drain_ma = full_v / (top_kohm + bottom_kohm)
     pin_v = drain_ma * bottom_kohm
     divider = f"the divider of {top_kohm:g} and {bottom_kohm:g} kOhm"

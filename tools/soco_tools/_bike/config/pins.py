@@ -46,7 +46,8 @@ class PinPlan:
         return self.claim(key, pin, self.chip.adc, "an analog input")
 
     def uart(self, name: str, table: Uart) -> "UartConfig":
-        chip, number = self.chip, table.uart
+        chip = self.chip
+        number = table.uart
         if number is None or number not in chip.uart_tx:
             raise UserError(f"{name}.uart must be {' or '.join(map(str, chip.uart_tx))} here")
         if self._uart_users.setdefault(number, name) != name:

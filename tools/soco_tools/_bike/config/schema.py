@@ -179,7 +179,8 @@ def _check_each_field(table: dict[str, Any], extra_keys: tuple[str, ...] = ()) -
 class UnknownKeyError(ValueError):
     def __init__(self, key: str, known: tuple[str, ...]) -> None:
         super().__init__(key)
-        self.key, self.known = key, known
+        self.key = key
+        self.known = known
 
 
 def _check_value(name: str, value: object) -> int:

@@ -100,7 +100,8 @@ def _path(dotted: str) -> KeyPath:
 
 def _run_on(lines: list[str], start: int) -> list[str]:
     """The line, and those that go on with a list that it leaves open."""
-    first, end = _tidied(lines[start]), start + 1
+    first = _tidied(lines[start])
+    end = start + 1
     is_open = "=" in first and first.count("[") > first.count("]")
     while is_open and end < len(lines) and not _STARTS_STATEMENT.match(lines[end]):
         is_open = "]" not in _tidied(lines[end])
@@ -109,13 +110,15 @@ def _run_on(lines: list[str], start: int) -> list[str]:
 
 
 def _statements(text: str) -> Iterator[_Statement]:
-    lines, start = text.split("\n"), 0
+    lines = text.split("\n")
+    start = 0
     table: KeyPath = ()
     repeats: Counter[KeyPath] = Counter()
     is_after_secret = False
     while start < len(lines):
         own = _run_on(lines, start)
-        number, start = start + 1, start + len(own)
+        number = start + 1
+        start = start + len(own)
         tidy = " ".join(map(_tidied, own))[:_MENDED_CHARS].strip()
         header = _HEADER.fullmatch(tidy)
         if header and (header[1] or _path(header[3])[0] in _TABLES):
@@ -171,7 +174,8 @@ def _faulty_offset(statement: _Statement) -> int:
 
 
 def _advice(statement: _Statement) -> str:
-    path, key = statement.path, statement.key
+    path = statement.path
+    key = statement.key
     if any(unicodedata.category(c) == "Cc" and c not in "\t\r" for c in "".join(statement.lines)):
         return "take out the control code"
     if statement.is_secret:
@@ -228,7 +232,8 @@ def quote_line(text: str, path: KeyPath) -> str:
 
 
 def _better_value(statement: _Statement) -> str:
-    path, key = statement.path, statement.key
+    path = statement.path
+    key = statement.key
     if path[-1] not in _KEYS or len(path) == 1 or _is_accepted(path, statement.value):
         return ""
     if _means_no_fallback(path, statement.value):

@@ -37,7 +37,8 @@ def used_values(config: Config) -> dict[str, int]:
 
 
 def unused_notes(config: Config) -> Iterator[str]:
-    source, kinds = config.source, _kinds(config)
+    source = config.source
+    kinds = _kinds(config)
     is_named = "type" in source.model_fields_set
     since = f'the source\'s type is "{source.type}"'
     if not is_named:

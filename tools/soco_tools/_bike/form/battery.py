@@ -48,7 +48,8 @@ def _is_same_voltage(sheet: Sheet, bike: Bike) -> bool:
 
 def ask_cells(sheet: Sheet, bike: Bike) -> tuple[int, str]:
     earlier = sheet.earlier
-    text, offered = "Which cells does the pack have?", earlier.chemistry or "nmc"
+    text = "Which cells does the pack have?"
+    offered = earlier.chemistry or "nmc"
     chemistry = sheet.ask(Question("chemistry", "Cells", text, offered, _CHEMISTRIES)) or offered
     usual = USUAL_CELLS[chemistry][bike.nominal_v]
     is_same = earlier.chemistry == chemistry and _is_same_voltage(sheet, bike)
@@ -89,14 +90,17 @@ def ask_gauge(sheet: Sheet, bike: Bike, profile: Profile, is_bms_wired: bool = F
     _ask_divider(sheet, *ask_pack(sheet, bike), profile.chip)
     if ntc_pin(profile, is_bms_wired) is not None:
         intro = "An NTC is a temperature sensor for the pack. Without one, 25 C is reported."
-        text, offered = "Will you fit one?", bool(earlier.has_ntc)
+        text = "Will you fit one?"
+        offered = bool(earlier.has_ntc)
         sheet.ask(Question("has_ntc", "NTC", text, offered, YES_OR_NO, intro=intro))
 
 
 def _ask_divider(sheet: Sheet, cells: int, chemistry: str, chip: str) -> None:
     """The earlier one may be soldered in by now, so it never changes without a word."""
-    earlier, full_v = sheet.earlier, full_v_of(cells, chemistry)
-    old, new = earlier.divider, divider_for(full_v, chip)
+    earlier = sheet.earlier
+    full_v = full_v_of(cells, chemistry)
+    old = earlier.divider
+    new = divider_for(full_v, chip)
     is_same_pack = (earlier.cells, earlier.chemistry) == (cells, chemistry)
     if old is None or old == new or (is_same_pack and is_in_range(old, full_v, chip)):
         sheet.settle("divider", old or new)

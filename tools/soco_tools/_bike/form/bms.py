@@ -56,7 +56,8 @@ def ask_bluetooth(sheet: Sheet, makes_heard: Mapping[str, Sequence[str]]) -> str
             intro="The BMS's Android app shows its address. The UUID on an iPhone will not do.",
         )
     )
-    likely, is_same = makes_heard.get(address or "", ()), address == earlier.bluetooth
+    likely = makes_heard.get(address or "", ())
+    is_same = address == earlier.bluetooth
     known = earlier.bms if is_same else None
     # What it advertises is a guess, and the owner's file may know better.
     make = known or (likely[0] if len(likely) == 1 else "auto")
@@ -67,7 +68,8 @@ def ask_bluetooth(sheet: Sheet, makes_heard: Mapping[str, Sequence[str]]) -> str
     if len(likely) == 1 and make == likely[0]:
         sheet.settle("bms", make)
     else:
-        text, is_new = "Which make is it?", len(likely) == 1
+        text = "Which make is it?"
+        is_new = len(likely) == 1
         question = Question(
             "bms", "BMS", text, make, choices, may_be_skipped=is_new, if_skipped=make
         )
@@ -138,7 +140,8 @@ def ask_wired(sheet: Sheet, profile: Profile) -> str:
             "The link takes an isolated RS485 module. Some have a pin marked DE (driver enable), "
             "which switches them from listening to sending."
         )
-        text, has_de = "Does yours have one?", bool(earlier.has_link_de)
+        text = "Does yours have one?"
+        has_de = bool(earlier.has_link_de)
         sheet.ask(Question("has_link_de", "A DE pin", text, has_de, YES_OR_NO, intro=intro))
     return name
 

@@ -43,7 +43,8 @@ def draft_for(answers: Answers, earlier: Earlier | None = None) -> Draft:
     """`answers` are those of a complete form. Raises UserError if even they do not build."""
     if answers.board is None:
         raise UserError("the questions are not all answered")
-    board, warnings = answers.board, []
+    board = answers.board
+    warnings = []
     text = _merged(answers, board, earlier, ())
     if earlier and _problem(text, board):
         by_hand = _places_by_hand(text, settings_for(answers, board))
@@ -74,7 +75,8 @@ def _merged(
     if answers.charge == "gauge":
         spelled_out.append("pack")
     for place, setting in new.items():
-        before, is_there = old.get(place), document.has(*place)
+        before = old.get(place)
+        is_there = document.has(*place)
         if before is None and is_there and place in _UNASKED:
             continue
         is_needed = setting.table in spelled_out or place == ("values", "soc")
@@ -148,7 +150,8 @@ def _name(place: _Place) -> str:
 
 def _kept_for_another(answers: Answers, earlier: Earlier, config: Config) -> list[str]:
     """Keys that still build, but were written for what the owner has just changed."""
-    before, warnings = earlier.answers, []
+    before = earlier.answers
+    warnings = []
     if answers.cells and (before.cells, before.chemistry) != (answers.cells, answers.chemistry):
         warnings += [
             f"Your [pack] {key} is kept, but was written for other cells. Check it"

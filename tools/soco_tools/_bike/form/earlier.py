@@ -34,7 +34,8 @@ class Earlier:
 def read_earlier(text: str, origin: object, board: str | None = None) -> Earlier:
     """Raises UserError if it is no configuration. `board` is the profile that it runs with."""
     config = parse_config(text, origin)
-    heading, wiring = RELEASED_HEADING.match(text), config.wiring
+    heading = RELEASED_HEADING.match(text)
+    wiring = config.wiring
     bike = plain_name(wiring.bike or (heading[1] if heading else ""), BIKES)
     board = plain_name(board or wiring.board or (heading[2] if heading else ""), board_names())
     answers = replace(
@@ -48,7 +49,8 @@ def read_earlier(text: str, origin: object, board: str | None = None) -> Earlier
 
 
 def _source_answers(config: Config) -> Answers:
-    kind, pack = kind_of(config.source.type), config.pack
+    kind = kind_of(config.source.type)
+    pack = config.pack
     if kind == "own":
         # No question follows from it, so every other key counts as written by hand, and stays.
         return Answers(source="own")
@@ -74,7 +76,9 @@ def _source_answers(config: Config) -> Answers:
 
 
 def _bms_answers(config: Config) -> Answers:
-    name, link, fallback = config.source.type, config.link, config.source.fallback or "none"
+    name = config.source.type
+    link = config.link
+    fallback = config.source.fallback or "none"
     if link.bluetooth or name == "jk-ble":
         return Answers(
             source="bluetooth",

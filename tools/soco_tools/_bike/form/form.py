@@ -89,7 +89,8 @@ def fill_in(situation: Situation, given: Mapping[str, str | None]) -> Form:
 
 class _Sheet:
     def __init__(self, earlier: Answers, given: Mapping[str, str | None]) -> None:
-        self.earlier, self._given = earlier, given
+        self.earlier = earlier
+        self._given = given
         self.fields: list[Field] = []
         self.values: dict[str, Any] = {}
         self.skips_follow_ups = False

@@ -15,7 +15,8 @@ _CAPACITY = rf"({_NUMBER}) *(a ?h|amp[ -]?hours?|mah|wh|kwh)"
 _NOMINAL_CELL_V = {"nmc": (3.6, 3.7), "lfp": (3.2, 3.2)}
 _FULL_CELL_V = {"nmc": (4.2, 4.2), "lfp": (3.6, 3.65)}
 # Labels round: 61.2 V is sold as 60 V, and 71.4 V as 72 V.
-_NOMINAL_SLACK, _FULL_SLACK = 0.025, 0.01
+_NOMINAL_SLACK = 0.025
+_FULL_SLACK = 0.01
 USUAL_CELLS = {"nmc": {60: 17, 72: 20}, "lfp": {60: 20, 72: 24}}
 CAPACITY_SPAN_AH = (1, 500)
 
@@ -98,7 +99,8 @@ def _cells_at(voltage_v: float, chemistry: str, span: tuple[int, int]) -> list[C
 
 
 def read_capacity_ah(text: str, chemistry: str, cells: int) -> float:
-    plain, (least_ah, most_ah) = _plain(text), CAPACITY_SPAN_AH
+    plain = _plain(text)
+    (least_ah, most_ah) = CAPACITY_SPAN_AH
     labelled = re.fullmatch(rf"(?:{_NUMBER} *{_VOLTS}{_BETWEEN})?{_CAPACITY}", plain)
     digits, unit = labelled.groups() if labelled else (plain, "ah")
     if unit in ("mah", "wh"):

@@ -27,7 +27,8 @@ class Setting(NamedTuple):
 
 
 def settings_for(answers: Answers, board: str) -> list[Setting]:
-    profile, kinds = load_profile(board), (answers.source, answers.fallback, answers.charge)
+    profile = load_profile(board)
+    kinds = (answers.source, answers.fallback, answers.charge)
     settings = []
     if source := answers.source:
         settings.append(Setting("source", "type", answers.bms or source, _TYPE_COMMENTS[source]))

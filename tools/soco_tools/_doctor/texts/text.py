@@ -27,5 +27,6 @@ class Text(NamedTuple):
         )
 
 
-ASK_THE_BOARD, REPORT = "doctor --via-board", "doctor --via-board --report report.txt"
+ASK_THE_BOARD = "doctor --via-board"
+REPORT = "doctor --via-board --report report.txt"
 SEND_A_REPORT = "Write a report, and attach it to a bug report:"

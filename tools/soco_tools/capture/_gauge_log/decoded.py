@@ -45,7 +45,8 @@ def readings(
         if row.voltage_v is None:
             if row.current_a is not None:
                 is_real = row.protocol != SOCO or row.current_a >= -_MOST_DRAW_A
-                held_a, held_s = row.current_a if is_real else None, time_s
+                held_a = row.current_a if is_real else None
+                held_s = time_s
             continue
         current_a = row.current_a
         if held_a is not None and time_s - held_s <= _CURRENT_HOLDS_S:

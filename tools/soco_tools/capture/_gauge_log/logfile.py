@@ -105,7 +105,8 @@ def _numbers(
     cell_columns = list(filter(_CELL_COLUMN.fullmatch, first_rows[0][1]))
     group_mark = {frozenset("."): ",", frozenset(","): "."}.get(frozenset(marks))
     for line, cells in chain(first_rows, rows):
-        place, (time, voltage, current) = f"{path}, line {line}", map(cells.__getitem__, COLUMNS)
+        place = f"{path}, line {line}"
+        (time, voltage, current) = map(cells.__getitem__, COLUMNS)
         cells_v = [_cell_v(cells[column], place, column) for column in cell_columns]
         while cells_v and cells_v[-1] is None:
             cells_v.pop()
@@ -131,7 +132,8 @@ def _cell_v(cell: str, place: str, column: str) -> float | None:
 
 def _lines(texts: Iterator[str], path: str) -> Iterator[str]:
     newlines = io.IncrementalNewlineDecoder(None, translate=True)
-    number, rest = 1, ""
+    number = 1
+    rest = ""
     for text in chain(texts, ["\n"]):
         *lines, rest = (rest + newlines.decode(text)).split("\n")
         for line in (*lines, rest) if len(rest) >= _MAX_LINE_CHARS else lines:
@@ -181,7 +183,8 @@ def _rows(
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:
-            line, cells = header_line + reader.line_num, [cell.strip() for cell in row]
+            line = header_line + reader.line_num
+            cells = [cell.strip() for cell in row]
             if not any(cells) or _NO_ROW.match(cells[0]):
                 continue
             if any(cells[width:]) or len(cells) <= last_needed:

@@ -13,7 +13,8 @@ class LowestCell:
     """By the spread of the listed cells, as on a board. With no list, by its own value."""
 
     def __init__(self, cell_count: int | None, say: Callable[[str], None]) -> None:
-        self._cells, self._say = Cells(cell_count) if cell_count else None, say
+        self._cells = Cells(cell_count) if cell_count else None
+        self._say = say
         self._listed_mv: list[int | None] = []
         self._has_warned = False
         self._voltage_v: float | None = None

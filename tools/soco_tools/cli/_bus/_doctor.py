@@ -50,7 +50,8 @@ def doctor(
         port = port or find_port()
         spare_inputs([Path(port)], [report] if report else [])
         raise typer.Exit(0 if check_board(port, say, seconds, report) else 1)
-    protocol, boards_verdict = open_protocol(), []
+    protocol = open_protocol()
+    boards_verdict = []
     if file and not (port or via_board):
         spare_inputs([file])
         with open_recording(file) as recording:

@@ -19,7 +19,11 @@ _GAUGE_CELLS = 30
 # Every cell gets both of its colours, since a terminal's own palette may be anything.
 _PAGE = "#eeeeee on #1c1c1c"
 _LCD = "#000000 on #afe65f"
-_GREEN, _YELLOW, _RED, _CYAN, _GREY = "#87d787", "#ffd75f", "#ff9c9c", "#87d7ff", "#b2b2b2"
+_GREEN = "#87d787"
+_YELLOW = "#ffd75f"
+_RED = "#ff9c9c"
+_CYAN = "#87d7ff"
+_GREY = "#b2b2b2"
 _SOURCE_COLOURS = {feeds.FRESH: _GREEN, feeds.HELD: _YELLOW, feeds.NONE: _RED}
 _KNOB_KEYS = "b  Bluetooth pack    arrows or +/-  knob"
 _RIDE_KEYS = "b  back to the knob    r  pack out of range, or back"
@@ -60,14 +64,16 @@ def _board(scene: Scene) -> Panel:
         name = "Pico W"
         source = "simulated pack " + ("in range" if scene.pack.is_in_range else "OUT OF RANGE")
     else:
-        name, source = "Pico", f"simulated knob at {scene.knob_pct} %"
+        name = "Pico"
+        source = f"simulated knob at {scene.knob_pct} %"
     rows = Group(*screen, Text(), Text(source), Text(plug))
     return Panel(rows, title=f"Firmware on a virtual {name}", width=_WIDTH - 44, height=7)
 
 
 def _link(scene: RideScene) -> Panel:
     report = scene.bms.report()
-    freshness, (link, *details) = report["source"], report["details"]
+    freshness = report["source"]
+    (link, *details) = report["details"]
     rows = Group(
         Text(FRESHNESS[freshness], _SOURCE_COLOURS[freshness]),
         Text(link),

@@ -101,15 +101,19 @@ def put(question: Question[_Value]) -> _Value:
 
 
 def _prompt(question: Question[_Value], is_menu: bool, is_optional: bool) -> Text:
-    text, offered = question.text, question.offered
+    text = question.text
+    offered = question.offered
     shown = "" if offered is None or question.is_secret else question.as_text(offered)
     if is_menu and is_optional:
-        text, shown = "A word, or no line to skip this", ""
+        text = "A word, or no line to skip this"
+        shown = ""
     elif is_menu:
         numbers = (n for n, choice in enumerate(question.choices, 1) if choice.value == offered)
-        text, shown = "Number or name", str(next(numbers, ""))
+        text = "Number or name"
+        shown = str(next(numbers, ""))
     elif question.choices:
-        text, shown = f"{text} (y/n)", shown[:1]
+        text = f"{text} (y/n)"
+        shown = shown[:1]
     return Text.assemble(
         (printable(text), "bold"), (f" [{printable(shown)}]" if shown else "", "cyan"), ": "
     )
@@ -142,7 +146,8 @@ def _understood(question: Question[_Value], line: str) -> _Value:
     try:
         return question.read(line)
     except AmbiguousError as error:
-        readings, problem = error.readings, str(error)
+        readings = error.readings
+        problem = str(error)
     neither: Choice[None] = Choice(None, "none", "None of these")
     try:
         meant = put(

@@ -12,7 +12,8 @@ from .asking import choose, tell
 def pick_bms(port_name: str, stage: Stage, earlier_address: str | None) -> Heard | None:
     """None if the owner would rather type its address."""
     tell("\nKeep the board near the battery, and close the BMS's phone app.")
-    heard, shows_all = _listen(port_name, stage), False
+    heard = _listen(port_name, stage)
+    shows_all = False
     while True:
         devices = heard or []
         listed = [it for it in devices if it.makes or shows_all or it.address == earlier_address]

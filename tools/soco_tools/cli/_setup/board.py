@@ -57,7 +57,9 @@ class _Finder:
         earlier_board: str | None,
         before_erasing: BeforeErasing,
     ) -> None:
-        self._given_port, self._stage, self._earlier_board = given_port, stage, earlier_board
+        self._given_port = given_port
+        self._stage = stage
+        self._earlier_board = earlier_board
         self._before_erasing = before_erasing
         self._flashed_port: str | None = None
         self.board: str | None = None
@@ -77,7 +79,8 @@ class _Finder:
                     return None
 
     def _next_port(self) -> str | None:
-        flashed, self._flashed_port = self._flashed_port, None
+        flashed = self._flashed_port
+        self._flashed_port = None
         if flashed and (os.path.exists(flashed) or flashed in dict(usb_ports())):
             return flashed
         if flashed:
@@ -136,7 +139,8 @@ class _Finder:
 
     def _offer_help(self, board: str, error: NotReadyError, port_name: str | None) -> str:
         profile = load_profile(board)
-        choices, offered = [_AGAIN, _GO_ON], _AGAIN
+        choices = [_AGAIN, _GO_ON]
+        offered = _AGAIN
         if is_esp32(profile) and port_name is None:
             _tell_lines(NO_PORT_ADVICE)
         elif is_esp32(profile):

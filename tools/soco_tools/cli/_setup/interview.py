@@ -36,7 +36,10 @@ class Interview:
         before_erasing: BeforeErasing,
     ) -> None:
         self._before_erasing = before_erasing
-        self._file, self._path, self._port_name, self._stage = file, path, port_name, stage
+        self._file = file
+        self._path = path
+        self._port_name = port_name
+        self._stage = stage
         self.earlier = file
         self.found: Found | None = None
         # A configuration on the board that an install would replace with nothing made from it.
@@ -153,7 +156,8 @@ class Interview:
             found.has_bluetooth if found else None,
             self._situation.makes_heard,
         )
-        self.found, self._has_searched = found, True
+        self.found = found
+        self._has_searched = True
         bike = self._given["bike"]
         if self.earlier is self._file or answers.bike in (None, bike) or not is_typed():
             self._record("bike", bike)

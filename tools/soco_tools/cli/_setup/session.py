@@ -38,7 +38,9 @@ def run_setup(out: Path, port_name: str | None, say: Callable[[str], None]) -> N
 
 class _Session:
     def __init__(self, out: Path, say: Callable[[str], None], stage: Stage) -> None:
-        self._out, self._say, self._stage = out, say, stage
+        self._out = out
+        self._say = say
+        self._stage = stage
         self._rewirings: list[Rewiring] = []
         self.state = "nothing was written or installed"
 
@@ -143,7 +145,9 @@ def _greet(file: Earlier | None, path: Path) -> None:
 def _settle(interview: Interview, out: Path) -> tuple[Draft, Path, str | None]:
     """The configuration, where it has been written, and the port to install on, if any."""
     while True:
-        draft, found, earlier = interview.run(), interview.found, interview.earlier
+        draft = interview.run()
+        found = interview.found
+        earlier = interview.earlier
         if not is_typed():
             for warning in draft.warnings:
                 tell(f"Note: {warning}")

@@ -34,7 +34,8 @@ def decode(
     damage = Damage()
     masker = DamageMasker(protocol.name)
     lines: list[str] = []
-    header, frame_count = formatter.header, 0
+    header = formatter.header
+    frame_count = 0
     # A run of noise that is still growing: its first bytes, and its length.
     noise: Event | None = None
     noise_count = 0
@@ -44,7 +45,8 @@ def decode(
         if lines:
             sys.stdout.write(header + "".join(lines))
             sys.stdout.flush()
-            header, frame_count = "", frame_count + len(lines)
+            header = ""
+            frame_count = frame_count + len(lines)
             lines.clear()
 
     def complain(event: Event, count: int) -> None:
@@ -60,7 +62,8 @@ def decode(
         for event in recording.events(protocol, say):
             if noise and event.kind != NOISE:
                 complain(noise, noise_count)
-                noise, noise_count = None, 0
+                noise = None
+                noise_count = 0
             if event.kind == FRAME:
                 lines.append(formatter.line(event))
                 if len(lines) == _BATCH_LINES:
@@ -73,7 +76,8 @@ def decode(
             else:
                 if noise and len(noise.raw) < SHOWN_BYTES:
                     noise = noise._replace(raw=noise.raw + event.raw)
-                noise, noise_count = noise or event, noise_count + len(event.raw)
+                noise = noise or event
+                noise_count = noise_count + len(event.raw)
     finally:
         write()
     if not frame_count:

@@ -48,11 +48,13 @@ def print_estimates(
     say: Callable[[str], None],
     on_row: Callable[[Sample, float | None, Estimator], None] | None = None,
 ) -> None:
-    playback, said = _playback(pack), set[object]()
+    playback = _playback(pack)
+    said = set[object]()
     row_count = unusable_count = currentless_count = 0
     total_a = 0.0
     for sample in read_samples(path, say, pack.cells):
-        soc_pct, estimator = _play(playback, sample), playback.memory.estimator
+        soc_pct = _play(playback, sample)
+        estimator = playback.memory.estimator
         if not row_count:
             print("time_s,soc_pct")
         row_count += 1

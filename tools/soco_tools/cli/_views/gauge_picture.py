@@ -34,7 +34,8 @@ class Picture:
         self._append(soc_pct, stored_pct, sample.voltage_v, sample.current_a)
 
     def save(self, title: str, out: Path) -> None:
-        figure, traces = self._figure, self._traces
+        figure = self._figure
+        traces = self._traces
         charge, volts, amps = panels = figure.subplots(3, sharex=True, height_ratios=(2, 1, 1))
         charge.plot(traces["min"], traces["shown"], label="shown: the ride still to come")
         charge.plot(traces["min"], traces["stored"], lw=1, ls="--", label="in the cells")

@@ -26,7 +26,8 @@ def install(
     advises_updating: bool = True,
 ) -> list[Rewiring]:
     """Returns what the owner has been told to change in the circuit."""
-    text, origin = read_config_text(config_path), config_path or "configuration"
+    text = read_config_text(config_path)
+    origin = config_path or "configuration"
     # A mistake in the file is found before any board is asked for.
     board_config(board, parse_config(text, config_path))
     name = port_name or find_port()

@@ -20,7 +20,8 @@ def page_titles() -> dict[str, str]:
 
 def page_path(name: str) -> Path:
     """`name` may be as a link or an earlier release gives it: docs/wiring.md#parts."""
-    paths, stem = _paths(), Path(name.partition("#")[0]).stem.lower()
+    paths = _paths()
+    stem = Path(name.partition("#")[0]).stem.lower()
     if stem not in paths:
         raise UserError(f"the manual has no page {printable(name)[:60]!r}; {suggest(stem, paths)}")
     return paths[stem]

@@ -58,7 +58,8 @@ class BatteryPoller:
     def _poll(self, number: int, request: bytes) -> None:
         asked_s = self._listener.now_s
         self._port.write(request)
-        is_answered, may_echo = False, True
+        is_answered = False
+        may_echo = True
         while self._listener.now_s < asked_s + POLL_PERIOD_MS / 1000:
             for event in self._listener.listen():
                 if event.raw == request and may_echo:

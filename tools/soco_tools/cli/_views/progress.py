@@ -34,5 +34,6 @@ def _as_bar(title: str, item_count: int) -> Iterator[BeginItem]:
         refresh_per_second=4,
         redirect_stdout=False,
     ) as bar:
-        task, done_counts = bar.add_task(title, total=item_count or None), count()
+        task = bar.add_task(title, total=item_count or None)
+        done_counts = count()
         yield lambda name: bar.update(task, description=name, completed=next(done_counts))

@@ -17,7 +17,8 @@ class SilenceWatch:
 
     def note(self, is_heard: bool, now_s: float) -> None:
         if is_heard:
-            self._heard_s, self._has_told = now_s, False
+            self._heard_s = now_s
+            self._has_told = False
         elif now_s - (self._heard_s or 0) >= _SILENT_S:
             self._tell_once()
 

@@ -12,7 +12,8 @@ _COMPLETE_NAME = 9
 _SERVICES = {0xFFF0: [(0xFFF1, NOTIFY), (0xFFF2, WRITE | WRITE_NO_RESPONSE)]}
 _REPLY_DELAY_MS = 60
 _CELL_COUNT = 17
-_EMPTY_CELL_MV, _FULL_CELL_MV = 3300, 4150
+_EMPTY_CELL_MV = 3300
+_FULL_CELL_MV = 4150
 _RIDING_MA = 18_000
 _MS_PER_HOUR = 3_600_000
 
@@ -24,7 +25,8 @@ class BluetoothPack(Peripheral):
         super().__init__(bytes.fromhex(ADDRESS.replace(":", "")), _SERVICES, advertisement)
         self.state = state or PlayedPack(remaining_mah=25_500, cycles=42)
         self.on_write = self._answer
-        self._board, self._player = board, DalyPlayer(self.state)
+        self._board = board
+        self._player = DalyPlayer(self.state)
         if state is None:
             self.drain(0)
 
@@ -35,7 +37,8 @@ class BluetoothPack(Peripheral):
         share = state.remaining_mah / state.capacity_mah
         cell_mv = round(_EMPTY_CELL_MV + share * (_FULL_CELL_MV - _EMPTY_CELL_MV))
         state.soc_permille = round(share * 1000)
-        state.cells_mv, state.voltage_mv = [cell_mv] * _CELL_COUNT, cell_mv * _CELL_COUNT
+        state.cells_mv = [cell_mv] * _CELL_COUNT
+        state.voltage_mv = cell_mv * _CELL_COUNT
         state.current_ma, state.state = (-_RIDING_MA, "discharging") if share else (0, "idle")
 
     def _answer(self, request: bytes) -> None:

@@ -36,7 +36,8 @@ class SimulatedPort:
     def read_waiting(self) -> bytes:
         if not self._has_caught_up():
             return b""
-        data, self._prompt.output = bytes(self._prompt.output), bytearray()
+        data = bytes(self._prompt.output)
+        self._prompt.output = bytearray()
         return data
 
     def write(self, data: bytes) -> None:

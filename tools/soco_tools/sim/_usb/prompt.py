@@ -86,7 +86,8 @@ class Prompt:
 
     def _tap(self) -> _Keys:
         """The firmware's own loop would wait for a key. Its answers are made by its own code."""
-        bms, bus_tap = self._simulation.bms, tap.Tap()
+        bms = self._simulation.bms
+        bus_tap = tap.Tap()
         responder = bms._app.emulator.responder
         bms._app.watch(bus_tap)
         lines: Iterable[str] = [f"{tap.GREETING} {tap.FORMAT} {clock.ticks_us()}"]

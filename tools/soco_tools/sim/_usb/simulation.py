@@ -20,12 +20,17 @@ from ..lcd import LcdModel
 if TYPE_CHECKING:
     from soco_bms.shapes.config import BoardConfig, SourceConfig
 
-_STEP_MS, _MS_PER_HOUR = 200, 3_600_000
+_STEP_MS = 200
+_MS_PER_HOUR = 3_600_000
 _USUAL_CELL_COUNT = 17
-_CELL_OHM, _CELL_SPREAD_MV = 0.004, 9
+_CELL_OHM = 0.004
+_CELL_SPREAD_MV = 9
 # A ride swings about this current and speed.
-_RIDING_A, _RIDING_SPEED_RAW, _SWING_MS = 18, 300, 4000
-_PARKED, _NOT_PARKED = 2, 1
+_RIDING_A = 18
+_RIDING_SPEED_RAW = 300
+_SWING_MS = 4000
+_PARKED = 2
+_NOT_PARKED = 1
 _KNOB_POSITION = 0.76
 _SUPPLY_V = 3.3
 _PACK_REPLY_MS = 20
@@ -45,7 +50,8 @@ class Simulation:
     def switch(
         self, is_riding: bool = False, is_ignition_on: bool = True, is_bms_awake: bool = True
     ) -> None:
-        self._is_riding, self._is_ignition_on = is_riding, is_ignition_on
+        self._is_riding = is_riding
+        self._is_ignition_on = is_ignition_on
         self._is_bms_awake = is_bms_awake
 
     def power_on(self) -> None:
@@ -84,7 +90,8 @@ class Simulation:
 
     def _plug_bms_into(self, uart: int, address: int) -> None:
         line = self.board.open_line(uart, BAUD_RATE, 0)
-        parser, player = PackParser(packs.load("daly")()), DalyPlayer(self.pack, address)
+        parser = PackParser(packs.load("daly")())
+        player = DalyPlayer(self.pack, address)
 
         def hear(start_ms: float, byte: int) -> None:
             for kind, frame in parser.feed(bytes([byte])):
@@ -95,8 +102,11 @@ class Simulation:
         line.on_byte_sent = hear
 
     def _step(self) -> None:
-        board, bike, pack = self.board, self.bike, self.pack
-        bike.is_on, self._peripheral.is_in_range = self._is_ignition_on, self._is_bms_awake
+        board = self.board
+        bike = self.bike
+        pack = self.pack
+        bike.is_on = self._is_ignition_on
+        self._peripheral.is_in_range = self._is_bms_awake
         is_moving = self._is_riding and bike.is_on and self._share > 0
         phase = board.now_ms / _SWING_MS
         current_a = _RIDING_A * (1 + 0.7 * math.cos(phase)) if is_moving else 0.0
@@ -111,7 +121,8 @@ class Simulation:
         cell_mv = round(1000 * (self._curve.volts_at(100 * self._share) - current_a * _CELL_OHM))
         spread_mv = [index * 5 % _CELL_SPREAD_MV for index in range(self._cell_count)]
         pack.cells_mv = [cell_mv + each_mv - _CELL_SPREAD_MV // 2 for each_mv in spread_mv]
-        pack.voltage_mv, pack.current_ma = sum(pack.cells_mv), -round(1000 * current_a)
+        pack.voltage_mv = sum(pack.cells_mv)
+        pack.current_ma = -round(1000 * current_a)
         pack.soc_permille = round(1000 * self._share)
         pack.remaining_mah = round(self._share * pack.capacity_mah)
         pack.state = "discharging" if is_moving else "idle"
