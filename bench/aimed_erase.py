@@ -21,7 +21,10 @@ _TOLERANCE_US = 0.4
 
 
 class AimedErases:
-    """Each erase corrects the aim of the next. `hit_count` counts those that were on the mark."""
+    """Times flash erases to hit the timer's alarm.
+
+    Each erase corrects the aim of the next. `hit_count` counts those that were on the mark.
+    """
 
     def __init__(self, pico: Pico, period_us: int) -> None:
         self.hit_count = 0

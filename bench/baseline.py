@@ -30,12 +30,12 @@ def has_commit(commit: str) -> bool:
 
 
 def checkout_of(commit: str) -> Path:
-    """It lasts as long as this process."""
+    """Returns a temporary checkout of `commit`, which lasts as long as this process."""
     return Path(_checkout(commit).name)
 
 
 def baseline_command() -> tuple[str, ...]:
-    """Its `soco-bms`."""
+    """Returns the command that runs the baseline's `soco-bms`."""
     folders = [f"{checkout_of(_COMMIT)}/{name}" for name in ("firmware", "tools")]
     code = f"import sys; sys.path[:0] = {folders}; from soco_tools.cli import main; main()"
     return sys.executable, "-c", code

@@ -105,7 +105,10 @@ def _wait_until_blocked(pid: int) -> None:
 
 
 def _is_busy(pid: int) -> bool:
-    """It or a descendant is running, or waiting for a core or the disk. Only Linux tells."""
+    """Whether the process or a descendant runs, or waits for a core or the disk.
+
+    Only Linux tells.
+    """
     task = Path(f"/proc/{pid}/task/{pid}")
     try:
         state = (task / "stat").read_text().rpartition(") ")[2][0]

@@ -33,7 +33,7 @@ def _target(scenario: str, group: str) -> tuple[float, ...] | None:
 
 
 def measure_errors(is_left_out: bool, hides_braking: bool = False) -> list[Figure]:
-    """Each figure is the highest of any run in its group."""
+    """Returns the gauge's errors, each the highest of any run in its group."""
     folds = json.loads(FOLDS_FILE.read_text())
     found: defaultdict[tuple[str, str], list[cells.Errors]] = defaultdict(list)
     for name in cells.run_names():
@@ -62,7 +62,7 @@ def measure_errors(is_left_out: bool, hides_braking: bool = False) -> list[Figur
 
 
 def measure_troubles(is_left_out: bool) -> list[Figure]:
-    """Each figure is the highest of any warm run of that chemistry."""
+    """Returns the errors under each trouble: the highest of any warm run of a chemistry."""
     folds = json.loads(FOLDS_FILE.read_text())
     found: defaultdict[tuple[str, str], list[troubles.Result]] = defaultdict(list)
     false_count = loaded_count = 0

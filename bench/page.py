@@ -31,7 +31,7 @@ def _measure_start(browser: Any, url: str) -> None:
 
 
 def _renderers_mb(browser: Any) -> float:
-    """All of the page: its scripts, its worker and Python."""
+    """Returns the memory that the page takes: its scripts, its worker and Python."""
     processes = browser.new_browser_cdp_session().send("SystemInfo.getProcessInfo")["processInfo"]
     files = (Path(f"/proc/{each['id']}/statm") for each in processes if each["type"] == "renderer")
     return sum(int(file.read_text().split()[1]) for file in files) * 4096 / 1e6

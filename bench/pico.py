@@ -28,7 +28,10 @@ _I2C_BYTE_MS = 0.09
 
 
 class Pico:
-    """All times are simulated milliseconds since power-on. `files` replace the image's own."""
+    """An emulated Pico.
+
+    All times are simulated milliseconds since power-on. `files` replace the image's own.
+    """
 
     def __init__(self, image: Path, files: Files | None = None) -> None:
         self.device = MicroPythonDevice(board=BoardSpec(image=str(image)))

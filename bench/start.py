@@ -54,7 +54,7 @@ class PowerOn:
 
 
 def two_starts_ms(image: Path, files: Files, pack_name: str) -> list[float]:
-    """For a bike whose poll came just too soon: at the first start ever, and at the next."""
+    """Times the first start ever and the next, for a bike whose poll came just too soon."""
     first = PowerOn(image, files)
     second = PowerOn(image, None)
     times_ms = []

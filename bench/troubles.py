@@ -212,7 +212,7 @@ def _of_the_pack(name: str) -> Iterator[Scenario]:
 def play(
     name: str, scenario: Scenario, curve_mv: list[int]
 ) -> Iterator[tuple[int, float, Row, float, Estimator]]:
-    """For each row: the ride's number, its seconds so far, and what the gauge shows."""
+    """Yields, for each row: the ride's number, its seconds so far, and what the gauge shows."""
     cells, label_ah = CELLS[cell_of(name)][:2]
     capacity_mah = round(1000 * label_ah * scenario.label_share)
     playback = Playback(lambda: Estimator(cells, capacity_mah, curve_mv))

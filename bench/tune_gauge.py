@@ -35,7 +35,7 @@ _COLD_WEIGHT = 0.4
 
 @contextmanager
 def using(constants: dict[str, float]) -> Iterator[None]:
-    """Each is named `module._NAME`."""
+    """Swaps these constants into the gauge for a while. Each is named `module._NAME`."""
     before = {name: _swap(name, value) for name, value in constants.items()}
     try:
         yield

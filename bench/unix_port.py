@@ -9,7 +9,7 @@ _ROOT = Path(__file__).resolve().parents[1]
 
 
 def run_micropython(code: str) -> str:
-    """All that it printed, a traceback included."""
+    """Runs MicroPython's unix port, and returns all that it printed, a traceback included."""
     path = [
         ".frozen",
         *(str(_ROOT / folder) for folder in ("firmware", "tools", "host_tests", "")),

@@ -147,7 +147,10 @@ def _pictures(*names: str) -> Iterator[str]:
 
 
 def _parts(*wanted: str) -> Iterator[str]:
-    """With `wanted`, only those for the examples whose names begin with these words."""
+    """Lists the parts.
+
+    With `wanted`, only those for the examples whose names begin with these words.
+    """
     board = replace(_example("All").part("U1"), name="Raspberry Pi Pico, or another board")
     uses: dict[tuple[str, str], tuple[Part, str]] = {("U1", ""): (board, "All")}
     for use in _EXAMPLES:

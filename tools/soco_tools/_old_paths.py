@@ -129,7 +129,7 @@ class OldPaths:
             vars(module).update({k: v for k, v in vars(home).items() if not k.startswith("__")})
 
     def get_code(self, name: str) -> CodeType:
-        """For `python -m`. No module that has moved does more than define its names."""
+        """Returns code for `python -m`. A module that has moved only defines its names."""
         return compile(f"import {name}", name, "exec")
 
 

@@ -31,7 +31,7 @@ _TIMES_SIGN = re.compile("(?<=0)\xd7(?=[0-9A-Fa-f]{2})")
 
 
 def plain_text(text: str) -> str:
-    """With ordinary spaces and punctuation, and nothing that cannot be seen."""
+    """Returns the text with ordinary spaces and punctuation, and nothing that cannot be seen."""
     if text.isascii():
         return _SPELLED_SPACE.sub(" ", text) if "&" in text else text
     return _TIMES_SIGN.sub("x", _SPELLED_SPACE.sub(" ", text).translate(_PLAIN))

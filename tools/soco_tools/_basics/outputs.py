@@ -128,7 +128,7 @@ def _draft_in(folder: Path) -> Path:
 
 
 def _sync(file: BinaryIO) -> None:
-    """Some filesystems only report a full disk now."""
+    """Writes the file out to the disk, since some filesystems only report a full disk then."""
     file.flush()
     os.fsync(file.fileno())
 
@@ -145,6 +145,9 @@ def _move(source: Path, target: Path, undo: ExitStack) -> None:
 
 
 def _remove(path: Path) -> None:
-    """Never a folder with something in it: that may be an old output that could not go back."""
+    """Removes a file or an empty folder.
+
+    A full one may be an old output that could not go back.
+    """
     with suppress(OSError):
         (path.rmdir if path.is_dir() else path.unlink)()

@@ -16,7 +16,7 @@ _MARKS = (
 
 
 def detect_encoding(head: bytes) -> str:
-    """By the byte-order mark, or else by the zero bytes that UTF-16 gives to Latin letters."""
+    """Tells the encoding by the byte-order mark, or by the zero bytes of UTF-16's letters."""
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
@@ -35,7 +35,10 @@ def read_text(path: Path, max_bytes: int) -> str:
 
 
 def decoded(data: bytes, name: str, max_bytes: int) -> str:
-    """With Unix line ends. An old code page costs only its accents, which become U+FFFD."""
+    """Returns the text with Unix line ends.
+
+    An old code page costs only its accents, which become U+FFFD.
+    """
     if len(data) > max_bytes:
         raise UserError(f"{name} is larger than the limit of {max_bytes // 1024} KB")
     text = data.decode(detect_encoding(data), errors="replace")

@@ -56,5 +56,5 @@ class ChargeAgreement:
 
     @property
     def is_in_doubt(self) -> bool:
-        """They never agreed, though perhaps too briefly to tell."""
+        """Whether the two charges never agreed, though perhaps too briefly to tell."""
         return self._has_differed and not self._has_agreed

@@ -20,7 +20,7 @@ _UNKNOWN_BOARD = "pico"
 
 
 class BusJudge:
-    """For an adapter or a recording. The board, which knows more, overrides some of it."""
+    """Judges what an adapter or a recording shows. The board's judge overrides some of it."""
 
     _GROUND = "the adapter's GND joins the board's, whose one ground wire"
 

@@ -35,7 +35,7 @@ def write_report(path: Path, visit: Visit) -> None:
 
 
 def with_commands_for_here(lines: list[str]) -> list[str]:
-    """Of a report's verdict. Only commands that a doctor gives are taken for such."""
+    """Spells the doctor's own commands in a report's verdict for this computer."""
     ours = {f"{_PROGRAM} {text.command}": text.command.split() for text in TEXTS.values()}
     return [
         f"    {command(*ours[line.strip()])}" if line.strip() in ours else line for line in lines

@@ -16,7 +16,7 @@ CommandWriter = Callable[..., str]
 
 
 def diagnosis_lines(diagnosis: Diagnosis, write_command: CommandWriter = command) -> list[str]:
-    """Safe for a terminal. Each command has a line to itself, and the outcome comes last."""
+    """Returns lines that are safe for a terminal: each command by itself, and the outcome last."""
     lines = list(diagnosis.heading)
     for note in diagnosis.notes:
         lines += verdict_lines(note, write_command, is_note=True)

@@ -93,7 +93,10 @@ class Page:
         }
 
     def _simulate(self) -> None:
-        """For good: the page is loaded anew to leave it, so no simulated answer can stay."""
+        """Switches to the simulated board.
+
+        Only a reload leaves it, so no simulated answer stays.
+        """
         from ..sim._usb.port import SimulatedPort
 
         port = SimulatedPort(Path(tempfile.mkdtemp()))

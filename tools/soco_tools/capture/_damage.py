@@ -63,7 +63,7 @@ class Damage:
         return sum(count for count in triples.values() if count > 2) > 0.5 * len(sample)
 
     def _has_headers(self, protocol: Protocol) -> bool:
-        """No wrong rate leaves these whole."""
+        """Whether the protocol's headers are frequent. No wrong rate leaves them whole."""
         return sum(map(self._sample.count, protocol.headers)) > len(self._sample) // 400
 
     def is_misheard(self, recording: Recording, protocol: Protocol) -> bool:
@@ -120,7 +120,7 @@ def no_frames_error(recording: Recording, protocol: Protocol, damage: Damage) ->
 def with_a_frame(
     recording: Recording, protocol: Protocol, say: Callable[[str], None]
 ) -> Iterator[Event]:
-    """Its events, once it is certain that there is a frame among them."""
+    """Returns the recording's events, once it is certain that a frame is among them."""
     events = recording.events(protocol, say)
     damage = Damage()
     before = []

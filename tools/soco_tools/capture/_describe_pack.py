@@ -131,7 +131,7 @@ class PackDescriber:
         self._has_bluetooth_status = False
 
     def notes(self) -> list[str]:
-        """On the frames so far."""
+        """Returns notes on the frames so far."""
         if self._has_bluetooth_status:
             return ["some frames look like a JK's over Bluetooth; try --protocol jk-ble"]
         if self._has_seen_no_cells:

@@ -22,7 +22,7 @@ _DECIMAL = re.compile(r"(?<![\w.])(?<!\d:)(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)(?!
 
 
 def without_text_column(line: str) -> str:
-    """That column is known by what it says: the letters and digits of the bytes before it."""
+    """Cuts off a dump's text column, which repeats the letters and digits of its bytes."""
     if len(line) > _LONGEST_DUMP_LINE:
         return line
     length = len(line.rstrip())
@@ -124,7 +124,7 @@ def _from_decimal(lines: Lines) -> Iterator[tuple[int, str]]:
 
 
 def _from_words(width: int, radix: int, size: int) -> Callable[[Lines], Lines]:
-    """For hexdump and od, which print words of `size` bytes, low byte first, by default."""
+    """Makes a reader for hexdump's and od's words of `size` bytes, low byte first."""
     words_line = re.compile(rf"\s*({_HEX}{{6,8}}:?)((?: {_HEX}{{{width}}}(?!\w))++)")
 
     def rewrite(lines: Lines) -> Iterator[tuple[int, str]]:

@@ -47,7 +47,7 @@ class Layout(Protocol):
 
 
 def find_layout(head: list[tuple[int, str]], baud_rate: int) -> Layout | None:
-    """None unless most of the first rows are a time and one byte."""
+    """Finds a layout in which most of the first rows are a time and one byte, if any."""
     for layout in _candidates(head, baud_rate):
         rows = [row for row in layout.rows(head, lambda _: None) if row.cell]
         if 2 * sum(row.time_s is not None and is_byte(row.cell) for row in rows) > len(rows):
@@ -146,7 +146,7 @@ class _Table:
 
 
 class _Annotations:
-    """They count samples, at a rate that they do not give. A byte's span shows it."""
+    """A layout whose times count samples, at a rate that only a byte's span shows."""
 
     def __init__(self, byte_samples: int, baud_rate: int) -> None:
         self._byte_samples = byte_samples

@@ -63,7 +63,7 @@ def zipped_form(names: list[str]) -> str:
 
 
 def _is_packet_logger(head: bytes, layout: str) -> bool:
-    """It has no mark. Each record begins with its length, seconds since 1970 and microseconds."""
+    """Whether records begin as PacketLogger's do: length, seconds since 1970 and microseconds."""
     at = 0
     for _ in range(_PACKET_LOGGER_RECORDS):
         if at + struct.calcsize(layout) > len(head):

@@ -119,7 +119,7 @@ class Formatter:
         return str(self._csv.writerow((self._protocol.name, kind, *cells)))[:-1]
 
     def _cell_min_v(self, values: Values) -> object:
-        """Of a list that comes in several frames, the lowest so far."""
+        """Returns the lowest cell. Of a list in several frames, that is the lowest so far."""
         cells_v = [float(values[name]) for name in self._cell_columns if name in values]
         if not cells_v:
             return values.get("cell_min_v")

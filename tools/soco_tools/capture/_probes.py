@@ -5,7 +5,7 @@ _FAR_ABOVE_C = 15
 
 
 def probe_notes(details: list[str]) -> list[str]:
-    """On an `ignore_probes` that leaves no probe, or names one that is not there."""
+    """Picks out the notes on an `ignore_probes` that leaves no probe, or names a missing one."""
     return [line.strip() for line in details if "ignore_probes" in line]
 
 

@@ -119,7 +119,7 @@ class Run:
 
     @cached_property
     def look(self) -> tuple[str, ...]:
-        """Its prefix, separator, width and case. Each is empty if it does not show."""
+        """The run's prefix, separator, width and case. Each is empty if it does not show."""
         if self.is_literal:
             return ("literal", "", "", "")
         lead = self.lead
@@ -152,7 +152,7 @@ class Run:
 
     @cached_property
     def is_sure(self) -> bool:
-        """It cannot well be words, numbers or some name, whatever stands around it."""
+        """Whether the run cannot well be words, numbers or a name, whatever is around it."""
         if self.is_literal:
             return len(self.data) >= 2 * SURE_RUN_BYTES and not self.data.isalnum()
         if len(self.data) < SURE_RUN_BYTES:

@@ -35,7 +35,7 @@ class HexReader:
         return (chunk for _, chunk in self._stretches(lines))
 
     def events(self, lines: Iterable[tuple[int, str]]) -> Iterator[Event]:
-        """Only what lies between the frames is left to be cut up."""
+        """Yields the frames that were found, and cuts what lies between them into events."""
         cutter = None
         for is_frame, chunk in self._stretches(lines):
             if not is_frame:
@@ -50,7 +50,7 @@ class HexReader:
             yield from cutter.finish()
 
     def _stretches(self, lines: Iterable[tuple[int, str]]) -> Iterator[tuple[bool, Chunk]]:
-        """Each is a sound frame, or bytes that are in none."""
+        """Yields each sound frame, and each stretch of bytes that are in none."""
         self._ahead = Lookahead(self._finder.runs(lines))
         self._joiner = Joiner(self._protocol, self._ahead)
         while run := self._ahead.take():
@@ -71,7 +71,7 @@ class HexReader:
                 yield False, self._chunk(noise, run, may_set_time)
 
     def _frames(self, run: Run) -> Iterator[tuple[int, bytes]]:
-        """Those that start in this run."""
+        """Yields the frames that start in this run."""
         at = run.start
         while at < run.end:
             for kind, raw in self._protocol.new_parser().feed(run.data[at : run.end]):
@@ -145,7 +145,7 @@ class HexReader:
         self._labels[run.stem] = run.depth + run.lead, end_of
 
     def _usual(self, run: Run) -> tuple[int, End] | None:
-        """Its lead and its end, if frames have come under its label."""
+        """Returns the run's usual lead and end, if frames have come under its label."""
         depth, end_of = self._labels.get(run.stem, (-1, Run.whole_end))
         lead = depth - run.depth
         return (lead, end_of) if 0 <= lead < (len(run.tokens) or 1) else None

@@ -62,7 +62,7 @@ class Recording:
 
     @property
     def protocol_name(self) -> str | None:
-        """Only our own captures say."""
+        """The protocol that the file names. Only our own captures name one."""
         return self._native_header[2] if self._native_header else None
 
     @property
@@ -132,7 +132,7 @@ class Recording:
             yield block
 
     def _lines(self, line_end: re.Pattern[str] = _LINE_END) -> Iterator[tuple[int, str]]:
-        """With their numbers. An endless line comes in parts, so memory stays flat."""
+        """Yields numbered lines. An endless line comes in parts, so memory stays flat."""
         number = 1
         rest = ""
         for text in codecs.iterdecode(self._blocks(), self._encoding, self._errors):

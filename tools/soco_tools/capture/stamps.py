@@ -139,7 +139,7 @@ def without_terminal_codes(line: str) -> str:
 
 
 class StampRemover:
-    """For a line at a time. `time_s` counts from the first stamp, and is None until then."""
+    """Takes the stamp off each line. `time_s` counts from the first, and is None until then."""
 
     def __init__(self) -> None:
         self.time_s: float | None = None

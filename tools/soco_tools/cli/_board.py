@@ -113,7 +113,7 @@ def _described(overrides: "Overrides", port: str | None) -> Iterator[str]:
 
 
 def _volts(text: str) -> float:
-    """As a multimeter shows it, in any country."""
+    """Reads a voltage as a multimeter shows it, in any country."""
     try:
         voltage_v = float(text.lower().removesuffix("v").replace(",", "."))
     except ValueError:

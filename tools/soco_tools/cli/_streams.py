@@ -12,7 +12,7 @@ from .._basics.errors import UserError
 
 
 class ReaderGoneError(Exception):
-    """It has seen enough, as `head` does. No OSError, which typer and rich turn into exit 1."""
+    """The output's reader has left, as `head` does. No OSError, which would become exit 1."""
 
 
 class _GuardedOutput(io.FileIO):

@@ -296,7 +296,7 @@ class NimBle(Stack):
         super().write(handle, attribute, data[: self._ready_client(handle).mtu - 3], has_response)
 
     def pair(self, handle: int) -> None:
-        """As a central, MicroPython passes on no request for a passkey."""
+        """Starts pairing. As a central, MicroPython passes on no request for a passkey."""
 
         def on_features(needs_passkey: bool) -> None:
             can_type = self.security["mitm"] and self.security["io"] in self._KEYBOARDS
@@ -310,7 +310,7 @@ class NimBle(Stack):
         client.link.send(lambda: client.link.peripheral.passkey is not None, on_features)
 
     def enter_passkey(self, handle: int, action: int, passkey: int) -> None:
-        """It is taken only while the pairing waits for it."""
+        """Gives the passkey, which is taken only while the pairing waits for it."""
         client = self._ready_client(handle)
         _require(client.is_pairing, errno.ENOENT)
         _require(client.awaits_passkey and action == self._INPUT, errno.EINVAL)

@@ -155,7 +155,7 @@ class BareBoard:
         self.pins[pin] = level
 
     def is_high(self, pin: "int | None") -> bool:
-        """Of a pin that nothing drives."""
+        """Whether a pin that nothing drives reads high."""
         return pin is not None and self.tied.get(pin, pin in self.pulled_up)
 
     def read_volts(self, pin: int) -> float:

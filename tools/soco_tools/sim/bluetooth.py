@@ -110,11 +110,11 @@ class Radio:
         self._handler = None
 
     def raise_in_handler(self, error: BaseException) -> None:
-        """Once, where the handler next reads an event's data."""
+        """Raises `error` once, where the handler next reads an event's data."""
         self._planted_error = error
 
     def report_false_connection(self) -> None:
-        """As BTstack does for an attempt that was cancelled. NimBLE never does."""
+        """Reports a connection for a cancelled attempt, as BTstack does and NimBLE never does."""
         if isinstance(self._stack, BtStack):
             self._post(self._stack.report_false_connection)
 
@@ -239,7 +239,10 @@ class Radio:
 
 
 class _Ble:
-    """As on a board, only `config` takes keywords: hence the names that begin with `_`."""
+    """Stands in for `bluetooth.BLE`.
+
+    Only `config` takes keywords, so other arguments begin with `_`.
+    """
 
     def __init__(self, radio: Radio) -> None:
         self._radio = radio
@@ -322,7 +325,7 @@ class _Ble:
 
 
 class _PairingBle(_Ble):
-    """Of the two ports, only esp32 is built with pairing."""
+    """Adds pairing, which of the two ports only esp32 is built with."""
 
     def config(self, _name: "str | None" = None, **settings: int) -> "int | None":
         stack = self._radio._stack

@@ -92,7 +92,7 @@ class Peripheral:
         self.set_services(services)
 
     def set_services(self, services: "dict[int, list[tuple[int, int]]]") -> None:
-        """As after an update of its firmware: it hangs up, and its handles may be others."""
+        """Hangs up and replaces the services and their handles, as a firmware update does."""
         self.drop()
         self._subscribed: list[int] = []
         self._attributes: list[int] = []
@@ -107,7 +107,7 @@ class Peripheral:
         return self._link is not None
 
     def notify(self, data: bytes) -> None:
-        """On the first characteristic that has a subscriber, if any has."""
+        """Sends `data` on the first characteristic that has a subscriber, if any has."""
         if self._link and self._subscribed:
             size = self._link.mtu - 3
             for start in range(0, 1 if self.truncates else len(data) or 1, size):
@@ -120,7 +120,7 @@ class Peripheral:
             self._link = None
 
     def restart(self) -> None:
-        """It forgets the connection without a word, so the central has to wait that out."""
+        """Forgets the connection without a word, so the central has to wait that out."""
         if self._link:
             self._link.fall_silent()
             self._link = None

@@ -24,6 +24,6 @@ def may_be_genuine_pico(profile: Profile) -> bool:
 
 
 def socket_of(config: Config) -> Literal["uart", "rs485"]:
-    """For a BMS on a wire. Only an RS485 module has a direction pin."""
+    """Returns the kind of a wired BMS's socket. Only an RS485 module has a direction pin."""
     is_rs485 = config.source.type in _RS485_ONLY or isinstance(config.link.de, int)
     return config.wiring.socket or ("rs485" if is_rs485 else "uart")

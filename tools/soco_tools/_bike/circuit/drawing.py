@@ -46,7 +46,7 @@ class Drawing(NamedTuple):
 
 
 def draw(circuit: Circuit, topic: str) -> Drawing | None:
-    """None for a topic that has no wires to show."""
+    """Draws a topic's wires. Returns None if it has none to show."""
     layout = layout_of(topic)
     links = circuit.links(topic)
     return _Canvas(circuit, layout, links).drawing() if layout and links else None

@@ -35,7 +35,7 @@ def _is_rs485(plan: Plan) -> bool:
 
 
 def _wires(plan: Plan) -> dict[str, str]:
-    """Those of the BMS's plug that are used."""
+    """Returns the wires of the BMS's plug that are used, with their labels."""
     if _is_rs485(plan):
         return {"gnd": "GND", "a": "A", "b": "B"}
     is_ant = plan.source["link"]["protocols"] == ["ant"]

@@ -112,7 +112,10 @@ Action = Say | Switch | Join | JoinAll | Remove | Measure | Observe | Run
 
 @dataclass(frozen=True)
 class Step:
-    """It begins and ends with the breaker and the ignition off, and USB unplugged."""
+    """A step of the wiring.
+
+    It begins and ends with the breaker and the ignition off, and USB unplugged.
+    """
 
     title: str
     # The part of the circuit, and the drawing that its wires are in.
@@ -162,7 +165,7 @@ class Circuit:
 
 
 def step(title: str, topic: str, *actions: Action | None) -> Step:
-    """None stands for an action that this circuit does without."""
+    """Makes a step of these actions, leaving out any that is None."""
     return Step(title, topic, tuple(action for action in actions if action))
 
 

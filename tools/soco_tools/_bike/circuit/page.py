@@ -22,7 +22,7 @@ _SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:[kM]?[ΩV]|%)(?!\w))")
 
 
 def page_html(circuit: Circuit) -> str:
-    """Its commands are spelled by `advice.command`."""
+    """Returns the whole page, with its commands spelled by `advice.command`."""
     style = files(__package__).joinpath("page.css").read_text("utf-8")
     facts = "".join(
         f"<div><dt>{_text(name)}</dt><dd>{_text(fact)}</dd></div>"

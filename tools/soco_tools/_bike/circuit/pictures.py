@@ -24,7 +24,7 @@ class _Leg(NamedTuple):
 
 
 def drawings_by_step(circuit: Circuit) -> dict[int, Drawing]:
-    """Each part of the circuit is drawn at the first step that wires it. Steps count from 1."""
+    """Returns each drawing by the first step that wires it. Steps count from 1."""
     first_steps: dict[str, int] = {}
     for number, step in enumerate(circuit.steps, 1):
         if step.topic == "plug" or any(isinstance(each, Join | JoinAll) for each in step.actions):
@@ -43,7 +43,7 @@ def pico_legs(used: Collection[int]) -> Drawing:
 
 
 def devkit_legs(used: Collection[str]) -> Drawing:
-    """By what is printed beside each leg."""
+    """Draws an ESP32-DevKitC's legs, named by what is printed beside each leg."""
     caption = (
         "Espressif's ESP32-DevKitC V4 with 38 legs, seen from the side with the chip. A number is "
         "a GPIO. The filled legs are those of the transceiver, the supply and the gauge."
@@ -85,7 +85,7 @@ def _board(title: str, caption: str, legs: list[_Leg], has_usb_on_top: bool) -> 
 
 
 def three_legs(part: Part) -> Drawing | None:
-    """None for any other part."""
+    """Draws the legs of a part that has three. Returns None for any other part."""
     if part.ref.startswith("RV"):
         title = "The potentiometer's legs"
         body = "shaft"

@@ -39,7 +39,7 @@ class PinPlan:
         return pin
 
     def analog(self, key: str, pin: int | None, spoken_for: Collection[int | None] = ()) -> int:
-        """With no `pin`, the board's first that is free."""
+        """Claims an analog pin: with no `pin`, the board's first that is free."""
         if pin is None:
             free = (pin for pin in self._analog_pins if pin not in (*self._users, *spoken_for))
             pin = next(free, None)

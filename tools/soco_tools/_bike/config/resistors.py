@@ -14,7 +14,7 @@ _USED_SHARE_OF_ADC = 0.95
 
 
 def top_resistor_kohm(full_v: float, chip: str) -> int:
-    """Each of the two in series: the smallest of E24 that keeps a full pack in range."""
+    """Returns the least E24 value of which two in series keep a full pack in range."""
     most_v = min(_MOST_PIN_V, CHIPS[chip].adc_linear_v * _USED_SHARE_OF_ADC)
     least_kohm = BOTTOM_KOHM * (full_v / most_v - 1) / 2
     values_kohm = (step * decade for decade in (1, 10, 100) for step in _E24)

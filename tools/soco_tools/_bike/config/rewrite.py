@@ -104,7 +104,7 @@ def _is_list(path: KeyPath, text: str) -> bool:
 
 
 def rewritten(path: KeyPath, text: str) -> str | None:
-    """None where the meaning is not plain, as with `cells = 72V`."""
+    """Returns the value as TOML, or None if its meaning is not plain, as with `cells = 72V`."""
     key = str(path[-1])
     return _list(key, text) if _is_list(path, text) else _single(key, text)
 

@@ -31,7 +31,7 @@ def kind_of(source_type: str) -> str:
 
 
 def protocols_at(source_type: str, address: int) -> list[str]:
-    """Those to try. Raises ValueError if none of them has this address."""
+    """Returns the protocols to try. Raises ValueError if none of them has this address."""
     names = packs.NAMES if source_type == "auto" else (source_type,)
     ranges = {name: packs.load(name).addresses for name in names}
     if fitting := [name for name in names if address in ranges[name]]:
@@ -98,7 +98,7 @@ def _pack(pack: Pack) -> "PackConfig":
 def link_config(
     protocols: list[str], address: int, baud_rate: int | None, is_current_inverted: bool
 ) -> "LinkConfig":
-    """Without a board's pins, or a radio's address."""
+    """Returns a link's settings, without a board's pins, or a radio's address."""
     return {
         "protocols": protocols,
         "address": address,

@@ -88,7 +88,7 @@ def _loaded(text: str) -> dict[str, Any] | None:
 
 
 def _tidied(line: str) -> str:
-    """With no comment, and none of the look-alikes that come with text from a web page."""
+    """Returns the line without its comment, or the look-alikes in text from a web page."""
     line = unicodedata.normalize("NFKC", line[:_MENDED_CHARS].replace("\u00b4", "'"))
     seen = (char for char in line if unicodedata.category(char) != "Cf")
     return " ".join(_COMMENT.sub(lambda found: found[1] or "", "".join(seen)).split())
@@ -165,7 +165,7 @@ def syntax_errors(text: str, error: Exception) -> Iterator[str]:
 
 
 def _faulty_offset(statement: _Statement) -> int:
-    """In a list that runs on, the first line after which a bracket would not end it well."""
+    """Finds a long list's first line after which a bracket would not end it well."""
     lines = statement.lines[: len(statement.lines) if len(statement.lines) <= 110 else 1]
     for offset in range(len(lines) - 1):
         if _loaded("\n".join([*lines[: offset + 1], "]"])) is None:

@@ -28,7 +28,7 @@ def _kinds(config: Config) -> list[str]:
 
 
 def used_values(config: Config) -> dict[str, int]:
-    """Those of [values] that can reach the bike."""
+    """Returns the entries of [values] that can reach the bike."""
     return {
         name: value
         for name, value in config.values.items()
@@ -75,7 +75,7 @@ def unused_notes(config: Config) -> Iterator[str]:
 
 
 def _link_notes(config: Config) -> Iterator[str]:
-    """For a source that is a BMS."""
+    """Yields notes on the keys of [link] that a BMS source does not use."""
     link = config.link
     if not link.bluetooth:
         if link.password:

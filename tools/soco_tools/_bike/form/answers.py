@@ -16,7 +16,7 @@ class Divider(NamedTuple):
 
 @dataclass(frozen=True)
 class Answers:
-    """Each is named as its question's key, and is None where that does not arise."""
+    """The owner's answers, by their questions' keys. Each is None where it does not arise."""
 
     bike: str | None = None
     board: str | None = None
@@ -54,4 +54,4 @@ class Sheet(Protocol):
         """The answer, or what is offered while there is none."""
 
     def settle(self, key: str, value: Any) -> None:
-        """For an answer that follows from the others."""
+        """Records an answer that follows from the others, without asking."""

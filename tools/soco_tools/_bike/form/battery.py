@@ -42,7 +42,7 @@ def full_v_of(cells: int, chemistry: str) -> float:
 
 
 def _is_same_voltage(sheet: Sheet, bike: Bike) -> bool:
-    """If not, the earlier pack was for another bike, and is no good offer."""
+    """Whether the earlier bike had this one's voltage. If not, its pack is no good offer."""
     return BIKES.get(sheet.earlier.bike or "", bike).nominal_v == bike.nominal_v
 
 
@@ -69,7 +69,7 @@ def ask_cells(sheet: Sheet, bike: Bike) -> tuple[int, str]:
 
 
 def ask_pack(sheet: Sheet, bike: Bike) -> tuple[int, str]:
-    """All that the gauge has to know of it."""
+    """Asks all that the gauge has to know of the pack."""
     earlier = sheet.earlier
     cells, chemistry = ask_cells(sheet, bike)
     offered_ah = earlier.capacity_ah if _is_same_voltage(sheet, bike) else None

@@ -93,7 +93,10 @@ class Document:
             self._drop_heading(_own_spelling(table_name, document) or table_name)
 
     def _drop_heading(self, name: str) -> None:
-        """By the text, since tomlkit would take the comments below it along."""
+        """Cuts a table's heading out of the text.
+
+        tomlkit would take the comments below it along.
+        """
         quoted = rf"""[ \t]*["']?{re.escape(name)}["']?[ \t]*"""
         heading = rf"(?m)^[ \t]*(?:\[{quoted}\]|{quoted}=[ \t]*\{{[ \t,]*\}})[ \t]*"
         self._text = re.sub(rf"{heading}\n+|{heading[4:]}(?=#)", "", self._text, count=1)
@@ -114,7 +117,7 @@ def _item(table: Any, key: str) -> Item:
 
 
 def _add_above_closing_comments(table: MutableMapping[str, Any], key: str, item: Item) -> None:
-    """Those are about the next table, though tomlkit counts them to this one."""
+    """Adds a key above a table's last comments, which are about the next table."""
     body = table.value.body if isinstance(table, Table) else []
     closing = []
     while body and isinstance(body[-1][1], Comment | Whitespace):

@@ -63,7 +63,7 @@ def draft_for(answers: Answers, earlier: Earlier | None = None) -> Draft:
 def _merged(
     answers: Answers, board: str, earlier: Earlier | None, left_out: Collection[_Place]
 ) -> str:
-    """Only what a changed answer stands for is touched, so a pin moved by hand stays moved."""
+    """Writes only the changed answers into the file, so a pin moved by hand stays moved."""
     document = Document(RELEASED_HEADING.sub(_HEADING, earlier.text) if earlier else _HEADING)
     old_settings = settings_for(earlier.answers, earlier.answers.board or board) if earlier else []
     old = {setting[:2]: setting for setting in old_settings}

@@ -30,7 +30,7 @@ def _as_float(digits: str) -> float:
 
 
 def _number(text: str, unit: str) -> float | None:
-    """With a decimal point or comma, and with or without its unit."""
+    """Reads a number with a decimal point or comma, and with or without its unit."""
     found = re.fullmatch(rf"({_NUMBER}) *(?:{unit})?", _plain(text))
     return _as_float(found[1]) if found else None
 

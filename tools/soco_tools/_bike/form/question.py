@@ -38,7 +38,7 @@ YES_OR_NO = (Choice(True, "yes", "Yes", ("y",)), Choice(False, "no", "No", ("n",
 
 @dataclass(frozen=True)
 class Question(Generic[_Value]):
-    """It has either `choices` or `read_text`, which raises ValueError with what to type."""
+    """A question with either `choices` or `read_text`, whose ValueError says what to type."""
 
     key: str
     # For a list of the answers.
@@ -108,7 +108,7 @@ def _chosen(text: str, choices: tuple[Choice[_Value], ...]) -> Choice[_Value]:
 
 
 def _named(text: str, choices: Sequence[Choice[_Value]]) -> list[Choice[_Value]]:
-    """By a choice's own word, or else by another name, or else by words of its label."""
+    """Finds the choices by their own word, or else another name, or else words of the label."""
     word = _folded(plain_name(text, [choice.word for choice in choices]))
     spellings = {_folded(text), _folded(re.sub("(?i)super ?soco|(smart ?)?bms", "", text))}
     telling = set(_words(text)) - _FILLERS

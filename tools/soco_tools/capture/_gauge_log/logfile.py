@@ -149,7 +149,7 @@ def _name(cell: str) -> str:
 
 
 def _find_header(lines: Iterator[str], path: str) -> tuple[int, str, _Layout]:
-    """Its line, its delimiter, and its columns."""
+    """Returns the header's line, its delimiter, and its columns."""
     best: list[str] = []
     for number, line in enumerate(islice(lines, _LINES_TO_HEADER), 1):
         for delimiter in ",;\t|":

@@ -10,7 +10,7 @@ _BLANK = Reading(0, 0, 0, None, (), None, (), None, None, ())
 
 
 class LowestCell:
-    """By the spread of the listed cells, as on a board. With no list, by its own value."""
+    """Follows the lowest cell: by the listed cells' spread, as a board does, or by its value."""
 
     def __init__(self, cell_count: int | None, say: Callable[[str], None]) -> None:
         self._cells = Cells(cell_count) if cell_count else None

@@ -42,14 +42,14 @@ def tell(text: str = "", style: str = "") -> None:
 
 
 def tell_item(mark: str, text: str) -> None:
-    """For a list, in which a long text goes on under itself."""
+    """Prints an item of a list, with a hanging indent."""
     first = f"  {mark} "
     width = max(screen().width, 2 * len(first))
     tell(textwrap.fill(text, width, initial_indent=first, subsequent_indent=" " * len(first)))
 
 
 def tell_unbroken(text: str) -> None:
-    """For what will be copied, such as a command."""
+    """Prints a text without wrapping it, so that it can be copied."""
     screen().print(Text(printable(text)), soft_wrap=True)
 
 
@@ -178,7 +178,7 @@ def choose(
 def choose_if_answered(
     question: str, choices: Sequence[Choice[_Value]], if_skipped: _Value, intro: str = ""
 ) -> _Value:
-    """For a question that release 1.1.0 did not ask. The first choice is offered."""
+    """Asks a question that scripts for release 1.1.0 may skip. The first choice is offered."""
     asked = Question(
         "", "", question, choices[0].value, tuple(choices), intro=intro, may_be_skipped=True
     )

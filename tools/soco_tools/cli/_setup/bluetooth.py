@@ -10,7 +10,7 @@ from .asking import choose, tell
 
 
 def pick_bms(port_name: str, stage: Stage, earlier_address: str | None) -> Heard | None:
-    """None if the owner would rather type its address."""
+    """Lets the owner pick a BMS from a scan. Returns None if they would rather type."""
     tell("\nKeep the board near the battery, and close the BMS's phone app.")
     heard = _listen(port_name, stage)
     shows_all = False
@@ -54,7 +54,7 @@ def pick_bms(port_name: str, stage: Stage, earlier_address: str | None) -> Heard
 
 
 def _listen(port_name: str, stage: Stage) -> list[Heard] | None:
-    """None if the board could not."""
+    """Has the board scan for devices. Returns None if it could not."""
     try:
         with stage(f"Listening for {SCAN_MS // 1000} s", 0), prompt_on(port_name) as repl:
             return scan(repl)

@@ -95,7 +95,7 @@ def _keep_copy(path: Path) -> Path:
 
 
 def keep_beside(path: Path, text: str) -> Path:
-    """For a configuration that is nowhere but on the board."""
+    """Saves a configuration that is nowhere but on the board, beside `path`."""
     copy = _unused_backup_name(path.with_name(f"{path.stem}-from-board{path.suffix}"))
     with replacing(copy) as file:
         file.write(text.encode())

@@ -61,7 +61,7 @@ class Interview:
                 return draft
 
     def take_back(self) -> None:
-        """From a question that follows ours. At a keyboard, the list of answers is before that."""
+        """Goes back from a later question to our last, or at a keyboard to the list of answers."""
         if not is_typed():
             self._reopen_before(None)
 

@@ -94,7 +94,7 @@ def decode(
 
 @contextmanager
 def progress_bar(recording: Recording, path: Path) -> Iterator[None]:
-    """Only on a terminal, and only for a file that takes a while."""
+    """Shows a bar, but only on a terminal, and only for a file that takes a while."""
     size = path.stat().st_size if path.is_file() else 0
     if size < _PROGRESS_FROM_BYTES or not sys.stderr.isatty():
         yield

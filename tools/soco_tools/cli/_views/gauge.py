@@ -33,7 +33,7 @@ def estimate(samples: Iterable[Sample], pack: Pack) -> Iterator[tuple[Sample, fl
 
 
 def _findings(estimator: Estimator, said: set[object]) -> Iterator[tuple[object, str]]:
-    """Those that are new, each with its words."""
+    """Yields the estimator's new findings, each with its words."""
     if (suspicion := estimator.suspicion) and suspicion not in said:
         yield suspicion, "the charge may be wrong; check {} under [pack]: {}".format(*suspicion)
     if (doubt := estimator._doubt) and doubt not in said:

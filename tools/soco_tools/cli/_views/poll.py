@@ -40,7 +40,7 @@ class BatteryPoller:
         self._misses = 0
 
     def run(self, request: bytes, poll_count: int | None) -> None:
-        """Without a count, until Ctrl-C."""
+        """Polls the battery `poll_count` times, or without a count until Ctrl-C."""
         if not self._is_forced:
             require_quiet_bus(self._listener)
         try:

@@ -23,7 +23,7 @@ class RideScene(Scene):
         self._ride()
 
     def turn_knob(self, step_pct: int) -> None:
-        """This board has none."""
+        """Does nothing, since this board has no knob."""
 
     def toggle_range(self) -> None:
         self.pack.is_in_range = not self.pack.is_in_range

@@ -23,7 +23,7 @@ class Reset(BaseException):
 
 
 class Interpreter:
-    """From one start of the board to the next."""
+    """Runs what is typed at the prompt, and keeps its names until the board's next start."""
 
     def __init__(self, simulation: Simulation, flash: Path) -> None:
         self._flash = flash
