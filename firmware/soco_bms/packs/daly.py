@@ -72,9 +72,27 @@ class Protocol(PackProtocol):
     def sizes(self, head: bytes) -> "tuple[int, ...]":
         return (FRAME_BYTES,) if head[3] == 8 else ()
 
+    def whole_size(self, stream: bytes, start: int, size: int) -> int:
+        """End a frame that lost bytes where the next one begins.
+
+        An 8-bit sum lets 1 in 256 of those pass. A payload can look like a header too, so only
+        a whole sound frame counts, and only if no header stands where this frame should end.
+        """
+        header = stream[start : start + 2]
+        end = start + size
+        at = stream.find(header, start + 4, end)
+        while at >= 0:
+            if at + 3 >= len(stream) or stream[at + 3] == 8:
+                if at + size > len(stream):
+                    return 0
+                is_followed = stream[end] == START and stream[end + 3] == 8
+                if not is_followed and self.is_sound(stream[at : at + size]):
+                    return at - start
+            at = stream.find(header, at + 1, end)
+        return size
+
     def is_sound(self, frame: bytes) -> bool:
-        # A frame that lost bytes runs into the next, and an 8-bit sum lets 1 in 256 of those pass.
-        return sum(frame[:-1]) & 0xFF == frame[-1] and frame.find(frame[:3], 4) < 0
+        return len(frame) == FRAME_BYTES and sum(frame[:-1]) & 0xFF == frame[-1]
 
     def is_from_our_pack(self, frame: bytes) -> bool:
         return frame[1] == self.address

@@ -63,7 +63,10 @@ class PackProtocol:
         raise NotImplementedError
 
     def whole_size(self, stream: bytes, start: int, size: int) -> int:
-        """For a frame that only shows at the end of one of `sizes` that it goes on."""
+        """Correct one of `sizes` by the rest of the stream. Return 0 to wait for more bytes.
+
+        If no more come, `size` stands.
+        """
         return size
 
     def is_sound(self, frame: bytes) -> bool:
@@ -182,6 +185,8 @@ class PackParser:
             end = size = 0
             for least_size in protocol.sizes(head + bytes(HEAD_BYTES - len(head))):
                 size = protocol.whole_size(stream, start, least_size)
+                if not size:
+                    size = least_size if is_last else len(stream) + 1
                 if start + size > len(stream):
                     if not is_last:
                         break

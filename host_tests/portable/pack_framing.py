@@ -1,0 +1,66 @@
+"""A sound frame is taken whatever its payload, and one that lost bytes is not."""
+
+from soco_bms import packs
+from soco_bms.frames import FRAME
+from soco_bms.packs.protocol import PackParser
+
+from .bridge import Bridge, Daly, daly_frame
+from .published import hx
+from .vectors import frames_in
+
+DALY_REQUEST = hx("A5 40 92 08 00 00 00 00 00 00 00 00 7F")
+
+
+def frames_of(name, data):
+    """Return the frames in `data`, which must be the same whether it comes whole or bytewise."""
+    protocol = packs.load(name)()
+    parser = PackParser(protocol)
+    frames = [raw for kind, raw in parser.feed(data) + parser.finish() if kind == FRAME]
+    assert frames == frames_in(protocol, data)
+    return frames
+
+
+def test_daly_at_40_percent_and_13_9_amperes(flash):
+    frame = hx("A5 01 90 08 02 94 00 00 74 A5 01 90 7E")
+    # It need not wait for what follows, since its sum is not the length byte 08.
+    assert PackParser(packs.load("daly")()).feed(frame) == [(FRAME, frame)]
+    daly = Daly()
+    daly.current = 139
+    daly.soc = 400
+    assert tuple(Bridge(flash, "daly", daly).told())[:4] == (66, 40, 27, 14)
+
+
+def test_daly_whose_last_bytes_are_a_whole_header_is_read_after_the_silence(flash):
+    daly = Daly()
+    daly.voltage = 542
+    daly.current = 139
+    daly.soc = 400
+    assert daly(hx("A5 40 90")).endswith(hx("A5 01 90 08"))
+    assert tuple(Bridge(flash, "daly", daly).told())[:4] == (54, 40, 27, 14)
+
+
+def test_daly_frame_with_a_header_anywhere_in_its_payload(flash):
+    for command in range(0x90, 0x99):
+        following = daly_frame(command, hx("02 0C E4"))
+        for at in range(8):
+            frame = daly_frame(command, (bytes(at) + bytes([0xA5, 1, command, 8]))[:8])
+            assert frames_of("daly", frame) == [frame]
+            assert frames_of("daly", frame + b"\x7b" + following) == [frame, following]
+            for after in (frame, following, DALY_REQUEST):
+                assert frames_of("daly", frame + after) == [frame, after]
+
+
+def test_daly_payload_that_makes_a_sound_frame_with_the_next_ones_start(flash):
+    first = daly_frame(0x95, hx("01 0C E4 0C A5 01 95 08"))
+    overlap = first[8:] + hx("A5 01 95 08 02 0C E4")
+    second = daly_frame(0x95, hx("02 0C E4") + bytes([sum(overlap) % 256]))
+    assert frames_of("daly", first + second) == [first, second]
+
+
+def test_daly_frame_that_lost_bytes_and_whose_sum_fits(flash):
+    for command in (0x90, 0x95):
+        following = daly_frame(command, hx("02 0C E4 0C E5 0C E6"))
+        for kept in range(5, 12):
+            stream = bytearray(daly_frame(0x95, hx("01 0D 30 0D 34 0D 31"))[:kept] + following)
+            stream[4] = (stream[4] + stream[12] - sum(stream[:12])) % 256
+            assert frames_of("daly", bytes(stream)) == [following]
