@@ -83,11 +83,29 @@ def test_the_software_decides_when_both_layouts_fit(flash):
 def test_a_splice_with_a_good_sum_gives_nothing(flash):
     whole = jk.status(soc_pct=50)
     for intruder in (whole, jk.ACKNOWLEDGEMENT, b"AT\r\n"):
-        for at in (128, 256, 295):
-            spliced = jk.changed((whole[:at] + intruder + whole[at:])[:300], {})
-            assert not packs.load("jk-ble")().is_sound(spliced)
-            assert reading(spliced) is None
+        for at in (128, 256, 295, 297, 298):
+            stream = bytearray(whole[:at] + intruder + whole[at:])
+            # The frame's counter makes the sum fit.
+            stream[5] = (stream[299] - sum(stream[:299])) % 256
+            for step in (1, 128):
+                found = decoded(bytes(stream), step=step)
+                assert found == decoded(intruder), (at, step, found)
     assert reading(whole[:256] + jk.status(soc_pct=49)).soc_permille == 490
+
+
+def test_a_sound_frame_may_spell_chatter_or_end_like_a_header(flash):
+    # The counter is 41, and the first two cells are 0D54 and 0D0A mV.
+    frames = [jk.changed(jk.status(cells_mv=[3412] + [3338] * 15), {5: b"\x41"})]
+    assert frames[0][5:9] == b"AT\r\n"
+    for ending in (b"\x55\xaa", b"\xaa\x55\x90", b"AT"):
+        frame = bytearray(jk.status()[: -len(ending)] + ending)
+        frame[5] = (frame[299] - sum(frame[:299])) % 256
+        frames.append(bytes(frame))
+    for frame in frames:
+        for after in (b"", b"AT\r\n", jk.ACKNOWLEDGEMENT, jk.settings()):
+            for step in (1, 128):
+                kind, values = decoded(frame + after, step=step)[0]
+                assert (kind, values["soc_permille"]) == ("status", 770)
 
 
 def test_alarms_and_further_probes(flash):

@@ -13,6 +13,7 @@ _REPLY_START, _REPLY_BYTES = b"\x55\xaa\xeb\x90", 300
 _COMMAND_START, _COMMAND_BYTES = b"\xaa\x55\x90\xeb", 20
 # The radio module's own chatter.
 _CHATTER = b"AT\r\n"
+# How a frame ends that ran into one of those. One byte alone may well be the sum.
 _OPENINGS = [mark[:size] for mark in (_REPLY_START, _COMMAND_START, _CHATTER) for size in (2, 3)]
 _ASK_STATUS, _ASK_IDENTITY, _DONE = 0x96, 0x97, 0xC8
 _SETTINGS, _STATUS, _IDENTITY = 1, 2, 3
@@ -55,22 +56,29 @@ class Protocol(PackProtocol):
         return (_COMMAND_BYTES,) if head.startswith(_COMMAND_START) else ()
 
     def whole_size(self, stream: bytes, start: int, size: int) -> int:
-        """A frame that lost a notification ends at the next header, and holds nothing up."""
+        """Cut a spliced frame short, since an 8-bit sum lets 1 in 256 of those pass.
+
+        One that lost a notification ends at the next header, which no real values spell.
+        They can spell chatter or half a header, so there the byte after the frame decides.
+        """
         for header in self.headers:
             at = stream.find(header, start + 1, start + size)
             if at >= 0:
                 size = at - start
+        end = start + size
+        if size == _REPLY_BYTES and (
+            stream.find(_CHATTER, start, end) >= 0
+            or stream[end - 2 : end] in _OPENINGS
+            or stream[end - 3 : end] in _OPENINGS
+        ):
+            if end >= len(stream):
+                return 0
+            if stream[end] not in b"\x55\xaaA":
+                return size - 1
         return size
 
     def is_sound(self, frame: bytes) -> bool:
-        # An 8-bit sum alone lets 1 in 256 of the spliced frames pass.
-        return (
-            self.sizes(frame) == (len(frame),)
-            and sum(frame[:-1]) & 0xFF == frame[-1]
-            and self.whole_size(frame, 0, len(frame)) == len(frame)
-            and _CHATTER not in frame
-            and not (len(frame) == _REPLY_BYTES and _ends_in_something_else(frame))
-        )
+        return self.sizes(frame) == (len(frame),) and sum(frame[:-1]) & 0xFF == frame[-1]
 
     def interpret(self, frame: bytes) -> "Decoded":
         code = frame[4]
@@ -115,11 +123,6 @@ class Protocol(PackProtocol):
         name_alarms(values, 0, 0)
         values["alarms"].append(NO_CELLS)
         return values
-
-
-def _ends_in_something_else(frame: bytes) -> bool:
-    """In the first bytes of a header or of chatter. One byte alone may well be the sum."""
-    return frame[-2:] in _OPENINGS or frame[-3:] in _OPENINGS
 
 
 def _text(field: bytes) -> str:
