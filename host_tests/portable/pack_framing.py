@@ -1,10 +1,12 @@
 """A sound frame is taken whatever its payload, and one that lost bytes is not."""
 
+import struct
+
 from soco_bms import packs
 from soco_bms.frames import FRAME
 from soco_bms.packs.protocol import PackParser
 
-from .bridge import Bridge, Daly, daly_frame
+from .bridge import Bridge, Daly, daly_frame, modbus
 from .published import hx
 from .vectors import frames_in
 
@@ -64,3 +66,26 @@ def test_daly_frame_that_lost_bytes_and_whose_sum_fits(flash):
             stream = bytearray(daly_frame(0x95, hx("01 0D 30 0D 34 0D 31"))[:kept] + following)
             stream[4] = (stream[4] + stream[12] - sum(stream[:12])) % 256
             assert frames_of("daly", bytes(stream)) == [following]
+
+
+def test_modbus_reply_whose_start_has_the_crc_of_a_request(flash):
+    for name, unit, byte_counts, ending in (
+        ("daly-modbus", 0xD2, (0x7C,), b""),
+        ("daly-modbus", 0x51, (0x7C, 0x80), b""),
+        ("jk-modbus", 1, (0x2E, 0x38, 0x44), b""),
+        ("foxess", 1, (0x0A, 0x10, 0x12), b"\r\n"),
+    ):
+        for byte_count in byte_counts:
+            request = modbus(bytes([unit, 3, byte_count, 0, 0, 1]))
+            reply = modbus(request + b"\x01" * (byte_count - 5)) + ending
+            assert frames_of(name, reply) == [reply]
+            assert frames_of(name, request + ending + reply) == [request + ending, reply]
+
+
+def test_daly_81_with_every_cell_at_3309_mv(flash):
+    words = [3309] * 16 + [0] * 48
+    words[0x38:0x3D] = [529, 30000, 600, 0, 16]
+    reply = modbus(hx("51 03 80") + struct.pack(">64H", *words))
+    assert reply[:8] == modbus(reply[:6])
+    bridge = Bridge(flash, "daly-modbus", {hx("81 03 00 00 00 40 5B FA"): reply}.get)
+    assert tuple(bridge.told(4000))[:2] == (53, 60)

@@ -3,7 +3,7 @@
 import struct
 
 from .daly_alarms import STATES, alarms_of, graded_alarms_of, state_name
-from .modbus import WRITE, ModbusProtocol, read_request, words
+from .modbus import READ, WRITE, ModbusProtocol, read_request, words
 from .protocol import ACKNOWLEDGEMENT, REQUEST, UNKNOWN, Request
 
 TYPE_CHECKING = False
@@ -54,6 +54,9 @@ class Protocol(ModbusProtocol):
         return [(older, (b"\xd2\x03",)), (newer, (b"\x51\x03",))]
 
     def sizes(self, head: bytes) -> "tuple[int, ...]":
+        # The first 8 bytes of a reply to one of our reads can pass for a request, CRC and all.
+        if head[1] == READ and head[2] in b"\x7c\x80":
+            return (5 + head[2], 8)
         sizes = super().sizes(head)
         # Daly's app sets the clock with a write that leaves out the byte count.
         return sizes + (8 + 2 * head[5],) if head[1] == WRITE and head[5] <= 8 else sizes

@@ -57,6 +57,9 @@ class Protocol(ModbusProtocol):
         sizes: tuple[int, ...] = ()
         for size in super().sizes(head):
             sizes += (size + 2, size)
+        # The first 8 bytes of a reply to one of our reads can pass for a request, CRC and all.
+        if head[1] == READ and head[2] in b"\x0a\x10\x12":
+            sizes = sizes[2:] + sizes[:2]
         return (_SUMMARY_BYTES,) + sizes if head[1] == READ and head[6] in _SUMMARY_TAGS else sizes
 
     def is_sound(self, frame: bytes) -> bool:

@@ -1,7 +1,7 @@
 """JK's Modbus, on the PB series and newer boards. An address is 1200 plus a byte offset."""
 
 from ._jk_alarms import name_alarms
-from .modbus import ModbusProtocol, read_request, words
+from .modbus import READ, ModbusProtocol, read_request, words
 from .protocol import UNKNOWN, Request, set_bits, unpack
 
 TYPE_CHECKING = False
@@ -63,6 +63,9 @@ class Protocol(ModbusProtocol):
     def sizes(self, head: bytes) -> "tuple[int, ...]":
         if head[0] == _DUMP_START[0]:
             return (_DUMP_BYTES,) if head.startswith(_DUMP_START) else ()
+        # The first 8 bytes of a reply to one of our reads can pass for a request, CRC and all.
+        if head[1] == READ and head[2] in b"\x2e\x38\x44":
+            return (5 + head[2], 8)
         return super().sizes(head)
 
     def is_sound(self, frame: bytes) -> bool:
