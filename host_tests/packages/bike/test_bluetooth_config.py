@@ -71,7 +71,7 @@ def test_a_mistake_is_named(text, words):
 
 
 def test_a_link_needs_a_radio():
-    assert "pico-w, pico2-w" in refusal(LINK, "pico2")
+    assert "pico2-w, pico-w" in refusal(LINK, "pico2")
     with pytest.raises(UserError, match="a board's radio"):
         emulate("none", None, parse_config(LINK), {}, print)
 

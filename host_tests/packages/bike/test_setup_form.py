@@ -122,12 +122,24 @@ def test_a_daly_is_offered_the_gauge_as_its_fallback():
     assert made(source="wire", fallback="fixed", soc_pct="20").config.values["soc"] == 20
 
 
+def test_the_pico_2_w_is_recommended_and_the_boards_keep_their_numbers():
+    question = field("board").question
+    assert "get a Pico 2 W" in question.intro
+    meant = [question.read(text) for text in ("", "1", "2", "3", "4")]
+    assert meant == ["pico", "pico", "pico-w", "pico2", "pico2-w"]
+
+
+def test_no_board_is_recommended_to_one_who_has_plugged_one_in():
+    fields = fill_in(Situation(machine="Raspberry Pi Pico W with RP2040"), {}).fields
+    assert not next(each for each in fields if each.question.key == "board").question.intro
+
+
 def test_a_classic_esp32_is_told_at_the_question_which_boards_have_room():
     given = {"source": "bluetooth", "bluetooth": ADDRESS, "bms": "daly"}
     assert field("fallback", board="esp32", **given).value == "none"
     assert field("fallback", board="pico-w", **given).value == "gauge"
     remark = field("fallback", board="esp32", fallback="gauge", **given).remark
-    assert remark.endswith("pico-w, pico2-w, waveshare-esp32-s3-rs485-can")
+    assert remark.endswith("pico2-w, pico-w, waveshare-esp32-s3-rs485-can")
     assert f"Note: {remark}" in made(board="esp32", fallback="gauge", **given).review
 
 
@@ -252,5 +264,5 @@ def test_the_gauge_behind_a_bms_asks_for_the_pack_once_and_can_be_taken_back(fal
 
 def test_a_classic_esp32_is_told_that_the_gauge_fits_only_behind_a_wired_bms():
     given = {"board": "esp32", "bluetooth": ADDRESS, "charge": "gauge"}
-    assert "room for both: pico-w" in field("charge", **given, source="bluetooth").remark
+    assert "room for both: pico2-w" in field("charge", **given, source="bluetooth").remark
     assert field("charge", **given, source="wire").remark is None

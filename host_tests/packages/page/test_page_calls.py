@@ -35,6 +35,12 @@ def test_a_choice_that_has_left_its_list_gives_way(call):
     assert {each["key"]: each["answer"] for each in form["fields"]}["source"] == "gauge"
 
 
+def test_the_pico_2_w_is_offered_before_the_pico_w(call):
+    board = next(each for each in call("form", given={})["fields"] if each["key"] == "board")
+    words = [choice["word"] for choice in board["choices"]]
+    assert words.index("pico2-w") < words.index("pico-w")
+
+
 def test_an_answer_of_the_file_that_cannot_stand_is_pointed_out(call):
     call("start_from_file", (ROOT / "examples/bluetooth.toml").read_bytes(), name="bike.toml")
     fields = call("form", given={"board": "pico"})["fields"]
@@ -44,7 +50,9 @@ def test_an_answer_of_the_file_that_cannot_stand_is_pointed_out(call):
 
 
 def test_a_bare_board_is_told_to_be_set_up(call):
-    with pytest.raises(RefusedError, match=r"is not on this board\. Install it:', 'actions.*'answer'"):
+    with pytest.raises(
+        RefusedError, match=r"is not on this board\. Install it:', 'actions.*'answer'"
+    ):
         call("examine")
 
 

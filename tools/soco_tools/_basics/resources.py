@@ -15,3 +15,8 @@ PACKAGE_DIR = Path(soco_bms.__file__).resolve().parent
 
 def board_names() -> list[str]:
     return sorted(path.stem for path in BOARDS_DIR.glob("*.toml"))
+
+
+def boards_to_offer() -> list[str]:
+    """Lists the Picos first, and the Pico 2 W before the Pico W, which has half its RAM."""
+    return sorted(board_names(), key=lambda name: (not name.startswith("pico"), name == "pico-w"))

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from .._basics.errors import UserError, printable
+from .._basics.resources import boards_to_offer
 from .._bike.circuit.build import build_circuit
 from .._bike.circuit.page import page_html
 from .._bike.circuit.usb import usb_rule
@@ -13,7 +14,7 @@ from .._bike.config.resolve import board_config
 from .._bike.form.answers import Answers
 from .._bike.form.draft import Draft, draft_for
 from .._bike.form.earlier import Earlier, read_earlier
-from .._bike.form.form import Field, Form, Situation, all_boards, fill_in
+from .._bike.form.form import Field, Form, Situation, fill_in
 from .._board.probe import Found
 from .._firmware.build import files_for
 from .._firmware.compiler import Compiler
@@ -76,7 +77,7 @@ class FormState:
         answers = self.earlier.answers if self.earlier else Answers()
         situation = Situation(
             replace(answers, board=answers.board or (found.installed_board if found else None)),
-            found.boards if found else all_boards(),
+            found.boards if found else tuple(boards_to_offer()),
             found.machine if found else None,
             found.has_bluetooth if found else None,
             self.makes_heard,

@@ -1,6 +1,6 @@
 """What does not fit in a board's RAM."""
 
-from ..._basics.resources import board_names
+from ..._basics.resources import boards_to_offer
 from .load import load_profile
 
 
@@ -27,5 +27,5 @@ def radio_and_charge_note(chip: str) -> str | None:
 
 
 def _boards_that_fit() -> str:
-    profiles = {name: load_profile(name) for name in board_names()}
+    profiles = {name: load_profile(name) for name in boards_to_offer()}
     return ", ".join(name for name, it in profiles.items() if it.has_radio and it.chip != "esp32")

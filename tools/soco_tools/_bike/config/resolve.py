@@ -8,7 +8,7 @@ from soco_bms.storage import CONFIG_FORMAT
 
 from ..._basics.errors import UserError
 from ..._basics.names import plain_name
-from ..._basics.resources import board_names
+from ..._basics.resources import board_names, boards_to_offer
 from .divider import _assumed_pack, gauge_notes
 from .load import load_profile
 from .pins import PinPlan, overlay
@@ -44,7 +44,7 @@ def board_config(board: str, config: Config) -> "BoardConfig":
         "watchdog": config.watchdog.enabled,
     }
     if sources.RADIO_PACK in sources.names_in(resolved["source"]) and not profile.has_radio:
-        fitting = ", ".join(name for name in board_names() if load_profile(name).has_radio)
+        fitting = ", ".join(name for name in boards_to_offer() if load_profile(name).has_radio)
         raise UserError(
             f"link.bluetooth: the board {resolved['board']} has no radio; these have: {fitting}"
         )

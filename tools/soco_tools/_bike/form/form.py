@@ -26,12 +26,15 @@ _CAN_REFUSAL = (
     "Soco BMS cannot work on a CPx or newer: those talk to their battery over CAN, "
     "and this speaks RS485."
 )
+_BOARD_TO_BUY = (
+    "If you have no board yet, get a Pico 2 W. It has Bluetooth, and twice the RAM of a Pico W."
+)
 # What `os.uname().machine` is in the images for Raspberry Pi's own boards.
 _PICO_MACHINE = re.compile(r"Raspberry Pi Pico ?2?( W)? with RP2")
 
 
 def all_boards() -> tuple[str, ...]:
-    """The Picos first, as most owners have one."""
+    """Lists the boards in the order of setup's numbers, which owners' scripts rely on."""
     return tuple(sorted(board_names(), key=lambda name: not name.startswith("pico")))
 
 
@@ -79,7 +82,10 @@ def fill_in(situation: Situation, given: Mapping[str, str | None]) -> Form:
     sheet = _Sheet(situation.earlier, given)
     bike = sheet.ask(_bike_question(situation.earlier.bike))
     if bike in BIKES:
-        board = sheet.ask(board_question(situation.boards, situation.earlier.board))
+        question = board_question(situation.boards, situation.earlier.board)
+        if not (situation.machine or situation.earlier.board):
+            question = replace(question, intro=_BOARD_TO_BUY)
+        board = sheet.ask(question)
         profile = load_profile(board or situation.boards[0])
         _ask_source(sheet, BIKES[bike], profile, situation)
         _ask_parts(sheet, profile, situation.machine, board == situation.earlier.board)
@@ -185,7 +191,7 @@ def _source_question(earlier: str | None, has_radio: bool) -> Question[str]:
     intro = "A BMS is the protection board inside your battery. Some can report its charge."
     if not has_radio:
         del choices[0]
-        intro += " Reading one over Bluetooth takes a Pico W or an ESP32."
+        intro += " Reading one over Bluetooth takes a Pico 2 W, a Pico W or an ESP32."
     offered = earlier if earlier in [choice.value for choice in choices] else choices[0].value
     text = "Where should the readings come from?"
     return Question("source", "Readings from", text, offered, tuple(choices), intro=intro)
