@@ -88,7 +88,11 @@ def _parts(poll_count: int) -> dict[str, tuple[str, Columns]]:
         "field": ("Real packs", field.columns()),
         "recovery": (
             "Virtual board, under sequences of faults",
-            {link: partial(recovery.measure_recovery, link) for link in ("wire", "radio")},
+            {
+                f"{link}, {runtime}": partial(recovery.measure_recovery, link, is_on_unix_port)
+                for runtime, is_on_unix_port in (("CPython", False), ("unix port", True))
+                for link in ("wire", "radio")
+            },
         ),
         "wear": ("The gauge's file on a Pico's littlefs", {"measured": wear.measure_wear}),
         "decode": ("decode on 10 MB / 100 MB", {"speed, peak memory": decode.measure_decode}),

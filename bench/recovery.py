@@ -11,6 +11,7 @@ from .figures import Figure
 
 _ROOT = Path(__file__).resolve().parents[1]
 _RIDE_COUNT = 2500
+_UNIX_PORT_RIDE_COUNT = 500
 _PROMISED_S = 10
 # The tests use 0.
 _SEED = 1
@@ -31,8 +32,12 @@ def hunt(*words: object) -> dict[str, Any]:
     return result
 
 
-def measure_recovery(link: str) -> list[Figure]:
-    found = hunt("--link", link, "--rides", _RIDE_COUNT, "--seed", _SEED)
+def measure_recovery(link: str, is_on_unix_port: bool = False) -> list[Figure]:
+    words = ("--link", link, "--seed", _SEED)
+    if is_on_unix_port:
+        found = hunt(*words, "--rides", _UNIX_PORT_RIDE_COUNT, "--unix-port")
+    else:
+        found = hunt(*words, "--rides", _RIDE_COUNT)
     if "breach" in found:
         print(found["steps"], file=sys.stderr)
         return [Figure("Breaches", found["breach"], "none", False)]

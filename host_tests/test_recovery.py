@@ -1,15 +1,26 @@
 """A short, seeded hunt for a breach of the recovery promise. `make bench` has the long one."""
 
+import importlib.util
+from functools import partial
+
 import pytest
 
 from bench.baseline import checkout_of, has_commit
-from bench.recovery import hunt
-from recovery import machine
+from bench.recovery import hunt as hunt_in_subprocess
+from bench.unix_port import run_micropython
+from recovery.hunt import hunt, on_cpython, on_unix_port
+from recovery.injection import LineInjector
 from recovery.ride import Ride
-from recovery.scenarios import SCENARIOS, Scenario
+from recovery.scenarios import SCENARIOS, Scenario, setup_of
 
 RELEASE_1_1_0 = "5ca95d9"
+RELEASE_1_2_0 = "a30d1b0"
+WIRED_JBD = Scenario("JBD", False, "pico", False, None)
 pytestmark = pytest.mark.slow
+needs_unix_port = pytest.mark.skipif(
+    not importlib.util.find_spec("micropython_unix"),
+    reason="the MicroPython unix port is only packaged for Linux",
+)
 
 
 @pytest.mark.parametrize("has_fallback", [False, True], ids=["alone", "with a fallback"])
@@ -20,12 +31,17 @@ def test_no_sequence_of_faults_breaks_an_invariant(is_by_radio, has_fallback):
         for scenario in SCENARIOS
         if (scenario.is_by_radio, bool(scenario.fallback)) == (is_by_radio, has_fallback)
     ]
-    assert machine.hunt(scenarios, ride_count=15)["polls"] > 500
+    assert hunt(scenarios, ride_count=15)["polls"] > 500
 
 
 def test_nor_with_the_gauge_behind_the_bms():
     scenarios = [scenario for scenario in SCENARIOS if scenario.is_gauged]
-    assert machine.hunt(scenarios, ride_count=10)["polls"] > 300
+    assert hunt(scenarios, ride_count=10)["polls"] > 300
+
+
+@needs_unix_port
+def test_nor_on_the_unix_port():
+    assert hunt(SCENARIOS, ride_count=8, shrinks=False, player=on_unix_port)["polls"] > 250
 
 
 @pytest.mark.skipif(not has_commit(RELEASE_1_1_0), reason="this clone lacks release 1.1.0")
@@ -37,9 +53,74 @@ def test_nor_with_the_gauge_behind_the_bms():
 def test_it_finds_the_faults_of_release_1_1_0(pack, fault, evidence):
     firmware = checkout_of(RELEASE_1_1_0) / "firmware"
     choices = ("--link", "radio", "--pack", pack, "--faults", fault)
-    found = hunt(*choices, "--firmware", firmware, "--no-shrink")
+    found = hunt_in_subprocess(*choices, "--firmware", firmware, "--rides", 400, "--no-shrink")
     assert found["breach"].startswith("the promise")
     assert "Soco BMS 1.1.0" in found["steps"] and evidence in found["steps"]
+
+
+@needs_unix_port
+@pytest.mark.skipif(not has_commit(RELEASE_1_2_0), reason="this clone lacks release 1.2.0")
+def test_it_finds_that_release_1_2_0_unloads_a_module_twice():
+    scenarios = [each for each in SCENARIOS if each.is_auto and not each.is_by_radio]
+    player = partial(on_unix_port, firmware=checkout_of(RELEASE_1_2_0) / "firmware")
+    with pytest.raises(AssertionError, match=r"^the promise") as breach:
+        hunt(scenarios, 100, ["burst"], shrinks=False, player=player)
+    log = "\n".join(breach.value.__notes__)
+    assert "Soco BMS 1.2.0" in log and "KeyError: soco_bms.packs." in log
+
+
+@pytest.mark.parametrize("player", [on_cpython, pytest.param(on_unix_port, marks=needs_unix_port)])
+def test_as_many_errors_are_raised_as_a_step_asks_for(player):
+    steps = [
+        (
+            "raise_errors",
+            {"error": "MemoryError", "interval": 5, "count": 7, "duration_ms": 3000},
+            3000,
+        ),
+        ("cut_power", {"duration_ms": 100, "error_at": 50}, 0),
+    ]
+    result = player(setup_of(WIRED_JBD, 1000, 1), steps)
+    assert (result["errors"], result.get("breach")) == (8, None)
+
+
+@needs_unix_port
+def test_errors_reach_a_module_that_the_injector_has_never_heard_of(tmp_path):
+    package = tmp_path / "soco_bms/_new"
+    package.mkdir(parents=True)
+    (package / "_sums.py").write_text("def double(n): return 2 * n")
+    (package / "__init__.py").write_text(
+        "from ._sums import double\nclass Part:\n async def run(self): double(1)"
+    )
+    code = """
+from recovery.injection import CallInjector
+injector = CallInjector()
+injector.arm(MemoryError, 1, 100, lambda place: print(*place))
+while True:
+    try:
+        from soco_bms._new import Part
+        list(Part().run())
+        break
+    except MemoryError:
+        injector.resume()
+"""
+    assert run_micropython(code, tmp_path).splitlines() == [
+        "soco_bms._new before importing ._sums",
+        "soco_bms._new after importing ._sums",
+        "soco_bms._new before Part.run",
+        "soco_bms._new after Part.run",
+        "soco_bms._new._sums before double",
+        "soco_bms._new._sums after double",
+    ]
+
+
+@pytest.mark.xfail(strict=True, reason="the pack's UART is not emptied by bms.start()")
+def test_a_reply_that_came_during_a_long_stop_is_not_told_after_it():
+    for before_ms in range(2000, 2800, 25):
+        steps = [
+            ("do_nothing", {}, before_ms),
+            ("pause_from_repl", {"calls": ("stop", "start"), "duration_ms": 30_000}, 0),
+        ]
+        assert on_cpython(setup_of(WIRED_JBD, 1000, 1), steps).get("breach") is None
 
 
 def jam(ride):
@@ -62,7 +143,7 @@ def keep_the_flag(ride):
 
 
 @pytest.mark.parametrize(
-    ("misdeed", "breach"),
+    ("fault", "breach"),
     [
         (jam, "a transmission out of turn"),
         (hold_de, "DE is left high"),
@@ -71,13 +152,13 @@ def keep_the_flag(ride):
         (lambda ride: ride.console.set(soc=3), "a reading that the source did not give"),
     ],
 )
-def test_the_judge_sees_each_kind_of_breach(misdeed, breach):
-    ride = Ride(Scenario("JBD", False, "pico", False, None), wrap_after_ms=1000, seed=1)
+def test_the_judge_sees_each_kind_of_breach(fault, breach, tmp_path):
+    ride = Ride(setup_of(WIRED_JBD, wrap_after_ms=1000, seed=1), str(tmp_path), LineInjector())
     try:
         ride.power_on()
         ride.run(4000)
         assert not ride.judge.breaches
-        misdeed(ride)
+        fault(ride)
         ride.run(8000)
         assert ride.judge.breaches[0].startswith(breach)
     finally:

@@ -1,23 +1,21 @@
 """Prints one line of JSON: what was ridden, or the breach and the steps to it."""
 
 import argparse
-import importlib.util
 import json
 import sys
-import types
+from functools import partial
 
+from .releases import add_missing_names
 from .scenarios import SCENARIOS, configuration
 
 
 def _use_firmware_in(folder):
-    """The simulators and the test's own modules import it, so they are loaded anew."""
+    """Import the firmware from this folder, and with it the simulators that use it."""
     for name in list(sys.modules):
         if name.startswith(("soco_bms", "soco_tools", "portable")):
             del sys.modules[name]
     sys.path.insert(0, folder)
-    # The virtual ESP32 looks for this, which release 1.1.0 does not have.
-    if not importlib.util.find_spec("soco_bms._heap"):
-        sys.modules["soco_bms._heap"] = types.ModuleType("_heap")
+    add_missing_names()
 
 
 def main():
@@ -26,8 +24,9 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--link", choices=("wire", "radio"), help="default: both")
     parser.add_argument("--pack", help="only this one of recovery/packs.py")
-    parser.add_argument("--faults", nargs="+", help="only these of recovery/machine.py")
+    parser.add_argument("--faults", nargs="+", help="only these of recovery/hunt.py")
     parser.add_argument("--firmware", help="the folder that holds another soco_bms")
+    parser.add_argument("--unix-port", action="store_true", help="ride on MicroPython")
     parser.add_argument("--no-shrink", action="store_true", help="report the steps as found")
     options = parser.parse_args()
     scenarios = [
@@ -36,15 +35,18 @@ def main():
         if options.pack in (None, scenario.pack)
         and options.link in (None, "radio" if scenario.is_by_radio else "wire")
     ]
-    if options.firmware:
+    if options.firmware and not options.unix_port:
         # Today's tools make the configurations, so they must do that first.
         list(map(configuration, scenarios))
         _use_firmware_in(options.firmware)
-    from .machine import FAULTS, hunt
+    from .hunt import FAULTS, hunt, on_cpython, on_unix_port
 
+    faults = options.faults or FAULTS
+    player = partial(on_unix_port, firmware=options.firmware) if options.unix_port else on_cpython
     try:
-        faults = options.faults or FAULTS
-        result = hunt(scenarios, options.rides, faults, options.seed, not options.no_shrink)
+        result = hunt(
+            scenarios, options.rides, faults, options.seed, not options.no_shrink, player
+        )
     except AssertionError as breach:
         result = {"breach": str(breach), "steps": "\n".join(breach.__notes__)}
     print(json.dumps(result))

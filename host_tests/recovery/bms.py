@@ -3,9 +3,10 @@
 from bench.wired_pack import WiredPack
 from soco_tools.sim.bluetooth import Radio
 
-from .mishaps import Channel
+from .faults import Channel
 
-_FIRST_SOC_PCT, _LEAST_SOC_PCT = 95, 10
+_FIRST_SOC_PCT = 95
+_LEAST_SOC_PCT = 10
 
 
 class _Bms:
@@ -14,22 +15,24 @@ class _Bms:
     def __init__(self, board, make, on_fault):
         self.soc_pct = _FIRST_SOC_PCT
         self.given_ms = {}
-        self.requests, self.replies = (Channel(board.after, on_fault) for _ in range(2))
-        self._board, self._make = board, make
-        self._deaf_until_ms = 0
+        self.requests = Channel(board.after, on_fault)
+        self.replies = Channel(board.after, on_fault)
+        self._board = board
+        self._make = make
+        self._busy_until_ms = 0
 
     def use_some_charge(self):
         self.soc_pct = self.soc_pct - 1 if self.soc_pct > _LEAST_SOC_PCT else _FIRST_SOC_PCT
 
     def be_busy(self, duration_ms):
-        self._deaf_until_ms = max(self._deaf_until_ms, self._board.now_ms + duration_ms)
+        self._busy_until_ms = max(self._busy_until_ms, self._board.now_ms + duration_ms)
 
     @property
-    def _is_deaf(self):
-        return self._board.now_ms < self._deaf_until_ms
+    def _is_busy(self):
+        return self._board.now_ms < self._busy_until_ms
 
     def _reply(self, reply):
-        if reply and not self._is_deaf:
+        if reply and not self._is_busy:
             if with_charge := self._make.with_charge(reply, self.soc_pct):
                 self.given_ms[self.soc_pct] = self._board.now_ms
             self.replies.carry(with_charge or reply, self.send, self.send)
@@ -47,7 +50,7 @@ class WiredBms(_Bms):
         """One message after the other. At another baud rate, the board hears none of it."""
         wait_ms = max(self._free_ms - self._board.now_ms, 0)
         self._free_ms = self._board.now_ms + wait_ms + len(data) * 10_000 / self._make.baud_rate
-        self._board.after(wait_ms, lambda: self._is_in_tune and self._line.send(data))
+        self._board.after(wait_ms, lambda: self._has_same_baud_rate and self._line.send(data))
 
     def add_noise(self, data):
         self._line.deliver(data)
@@ -63,24 +66,24 @@ class WiredBms(_Bms):
     def drop_link(self):
         self.be_busy(100)
 
-    def lose_board(self):
+    def note_power_cut(self):
         pass
 
     @property
-    def _is_in_tune(self):
+    def _has_same_baud_rate(self):
         return round(10e6 / self._line.byte_us) == self._make.baud_rate
 
     def _hear(self, request):
-        if self._is_in_tune:
+        if self._has_same_baud_rate:
             self.requests.carry(request, self._serve, self.send)
 
     def _serve(self, request):
         # A cut request fails the BMS's checksum; the stand-ins only look at its start.
-        if len(request) >= 6 and not self._is_deaf:
+        if len(request) >= 6 and not self._is_busy:
             self._reply(self._answer(request))
 
 
-class _WatchedRadio(Radio):
+class _FaultReportingRadio(Radio):
     def __init__(self, board, seed, on_fault):
         super().__init__(board, seed)
         self._on_fault = on_fault
@@ -94,11 +97,14 @@ class _WatchedRadio(Radio):
 class RadioBms(_Bms):
     def __init__(self, board, make, on_fault, seed):
         super().__init__(board, make, on_fault)
-        self.radio = board.radio = _WatchedRadio(board, seed, on_fault)
+        self.radio = board.radio = _FaultReportingRadio(board, seed, on_fault)
         self._device = device = make.new()
         self.radio.peripherals.append(device)
-        self.send, self._serve = device.send, device.on_write
-        device.board, device.send, device.on_write = board, self._reply, self._hear
+        self.send = device.send
+        self._serve = device.on_write
+        device.board = board
+        device.send = self._reply
+        device.on_write = self._hear
         self._away_until_ms = 0
 
     def add_noise(self, data):
@@ -121,7 +127,7 @@ class RadioBms(_Bms):
     def drop_link(self):
         self._device.drop()
 
-    def lose_board(self):
+    def note_power_cut(self):
         """The BMS holds the dead connection until its supervision timeout."""
         link = self._device._link
         self.radio.lose_handler()
@@ -135,7 +141,7 @@ class RadioBms(_Bms):
 
     def _hear(self, request):
         def serve(request):
-            if not self._is_deaf:
+            if not self._is_busy:
                 self._serve(request)
 
         self.requests.carry(request, serve, self._device.notify)

@@ -1,13 +1,16 @@
 """Holds each poll of a ride to the invariants. It reads the wires without the firmware's codec."""
 
 import struct
-from functools import reduce
-from operator import xor
 
-from .mishaps import LATEST_MS
-from .scenarios import FIXED_TOLD, GAUGE_V, GAUGED_PCT
+from .faults import LATEST_MS
 
 PROMISED_MS = 10_000
+# The fallbacks' values. No BMS here has these voltages, so a reply shows where it came from.
+_FIXED_TOLD = (41, 5, 25, 0)
+GAUGE_V = 63.767
+# The Daly's voltage, which is near 63 % on the gauge's curve.
+GAUGED_V = 66
+_GAUGED_PCT = range(57, 69)
 # The default hold_s, for a reply that was as late as any is, after a FoxESS's longer round.
 _OLDEST_MS = 10_000 + LATEST_MS + 3000
 _EARLIEST_REPLY_MS, _LATEST_REPLY_MS, _JUDGED_AFTER_MS = 0.7, 52, 75
@@ -15,32 +18,53 @@ _REPLY_START, _REPLY_BYTES, _BYTE_MS = b"\xb6\x6b\xaa\x5a\x0a", 17, 10 / 9.6
 _LONGEST_DE_MS = _REPLY_BYTES * _BYTE_MS + 2
 _CONTROLLER_REPLY = b"\xb6\x6b\xaa\xda"
 _DEFAULT_C = 25
+_WATCHDOG_MS = 8000
 # 2.8 km/h.
 _MOVING_RAW = 100
 # A board that hears nothing of the controller may go by its last word for 2 s.
-_DEAF_FOR_MS = 2400
+_STALE_SPEED_MS = 2400
+
+
+def xor_of(data):
+    result = 0
+    for byte in data:
+        result ^= byte
+    return result
 
 
 class Judge:
     """`breaches` gathers what it finds, since the firmware would swallow an exception."""
 
-    def __init__(self, board, scenario, bms, bus_de, de_pins):
-        self.breaches, self.notes = [], []
-        self.calm_since_ms = self.longest_recovery_ms = 0
+    def __init__(self, board, setup, true_told, bms, de_pins):
+        self.breaches = []
+        self.last_fault_end_ms = self.longest_recovery_ms = 0
         self.poll_count = self.charging_count = 0
-        self._board, self._scenario, self._bms = board, scenario, bms
-        self._bus_de, self._de_pins = bus_de, de_pins
+        self._board = board
+        self._fallback = setup["fallback"]
+        self._is_gauged = setup["is_gauged"]
+        self._true_told = true_told
+        self._bms = bms
+        self._bus_de = setup["config"]["bus"]["de"]
+        self._de_pins = de_pins
         self._asked_ms = self._de_rose_ms = self._moving_since_ms = None
-        self._deaf_until_ms = 0
+        self._may_miss_until_ms = 0
+        self._may_starve_until_ms = 0
         self._sent = []
-        board.on_byte_sent, board.on_pin = self._hear, self._see_pin
+        board.on_byte_sent = self._hear
+        board.on_pin = self._see_pin
 
     def note_fault(self, duration_ms):
-        self.calm_since_ms = max(self.calm_since_ms, self._board.now_ms + duration_ms)
+        self.last_fault_end_ms = max(self.last_fault_end_ms, self._board.now_ms + duration_ms)
 
-    def note_deafness(self, duration_ms):
+    def note_missed_frames(self, duration_ms):
         """The board may miss some of the bike's frames."""
-        self._deaf_until_ms = max(self._deaf_until_ms, self._board.now_ms + duration_ms + 400)
+        self._may_miss_until_ms = max(
+            self._may_miss_until_ms, self._board.now_ms + duration_ms + 400
+        )
+
+    def note_burst_error(self):
+        """A reset is the right answer to errors without end, so the watchdog counts from here."""
+        self._may_starve_until_ms = self._board.now_ms + _WATCHDOG_MS
 
     def note_frame(self, frame):
         self._asked_ms = None
@@ -54,11 +78,12 @@ class Judge:
         self._asked_ms, self._sent = end_ms if is_whole else None, []
         self._board.after(end_ms - self._board.now_ms + _JUDGED_AFTER_MS, self._judge_poll)
 
-    def look_at_board(self):
-        """Between ticks."""
+    def check_board(self):
+        """Check the DE pins and the watchdog. Call it between ticks."""
         board = self._board
         self._require(not any(map(board.pins.get, self._de_pins)), "DE is left high")
-        is_fed = board.watchdog_due_ms is None or board.watchdog_due_ms > board.now_ms
+        due_ms = board.watchdog_due_ms
+        is_fed = due_ms is None or max(due_ms, self._may_starve_until_ms) > board.now_ms
         self._require(is_fed, "the watchdog would have reset the board")
 
     def _require(self, condition, breach):
@@ -90,40 +115,40 @@ class Judge:
         reply, told = bytes(self._sent), None
         if reply:
             is_sound = reply.startswith(_REPLY_START) and reply[-2:] == bytes(
-                [reduce(xor, reply[4:-2]), 0x0D]
+                [xor_of(reply[4:-2]), 0x0D]
             )
             if not self._require(is_sound, f"a broken reply, {reply.hex()}"):
                 return
             told = struct.unpack_from("BBbb", reply, 5)
             self._require(self._was_given(told), f"a reading that the source did not give, {told}")
             self._judge_flag(is_charging=reply[14] == 1)
-        voltage_v, temp_c, current_a = self._scenario.make.told
-        calm_ms = self._board.now_ms - _JUDGED_AFTER_MS - self.calm_since_ms
-        true_pcts = GAUGED_PCT if self._scenario.is_gauged else [self._bms.soc_pct]
+        voltage_v, temp_c, current_a = self._true_told
+        fault_free_ms = self._board.now_ms - _JUDGED_AFTER_MS - self.last_fault_end_ms
+        true_pcts = _GAUGED_PCT if self._is_gauged else [self._bms.soc_pct]
         if told not in [(voltage_v, soc_pct, temp_c, current_a) for soc_pct in true_pcts]:
-            self.longest_recovery_ms = max(self.longest_recovery_ms, calm_ms)
-            words = f"the promise: {calm_ms:.0f} ms after the last fault, the bike is told {told}"
-            self._require(calm_ms < PROMISED_MS, words)
+            self.longest_recovery_ms = max(self.longest_recovery_ms, fault_free_ms)
+            words = f"{fault_free_ms:.0f} ms after the last fault, the bike is told {told}"
+            self._require(fault_free_ms < PROMISED_MS, "the promise: " + words)
 
     def _was_given(self, told):
         voltage_v, soc_pct, temp_c, current_a = told
-        true_told = self._scenario.make.told
+        true_told = self._true_told
         # The frame cannot say "unknown", so a temperature that is not known is the default.
         if (voltage_v, true_told[1] if temp_c == _DEFAULT_C else temp_c, current_a) == true_told:
-            if self._scenario.is_gauged and soc_pct in GAUGED_PCT:
+            if self._is_gauged and soc_pct in _GAUGED_PCT:
                 return True
             return self._board.now_ms - self._bms.given_ms.get(soc_pct, -1e9) < _OLDEST_MS
-        if self._scenario.fallback == "gauge":
+        if self._fallback == "gauge":
             # That is the middle of its cells' curve.
             return voltage_v == round(GAUGE_V) and 45 <= soc_pct <= 55
-        return self._scenario.fallback == "fixed" and told == FIXED_TOLD
+        return self._fallback == "fixed" and told == _FIXED_TOLD
 
     def _judge_flag(self, is_charging):
         self.charging_count += is_charging
         if is_charging and self._moving_since_ms is not None:
             now_ms = self._board.now_ms
             may_not_know = (
-                self._moving_since_ms < self._deaf_until_ms
-                and now_ms - self._moving_since_ms < _DEAF_FOR_MS
+                self._moving_since_ms < self._may_miss_until_ms
+                and now_ms - self._moving_since_ms < _STALE_SPEED_MS
             )
             self._require(may_not_know, "the charging flag while moving")

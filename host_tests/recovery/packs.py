@@ -1,14 +1,13 @@
 """A BMS of each make and dialect whose charge can be set, as a test's source of truth."""
 
 import struct
-from collections.abc import Callable
-from functools import partial, reduce
-from operator import xor
-from typing import NamedTuple
+from collections import namedtuple
 
 from portable import jk_frames, radio_packs, wired_packs
 from portable import published_packs as real
 from portable.bridge import Daly, modbus
+
+from .judge import xor_of
 
 
 def _put(frame, at, layout, value):
@@ -38,7 +37,7 @@ def _jbd(reply, soc_pct):
 
 def _eg4(reply, soc_pct):
     body = _put(reply[:-2], reply.index(b"\x03\x01\x27\x10") + 2, ">H", soc_pct * 100)
-    return body + bytes([(reduce(xor, body) ^ sum(body)) % 256, 0x0D])
+    return body + bytes([(xor_of(body) ^ sum(body)) % 256, 0x0D])
 
 
 def _ant(reply, soc_pct):
@@ -69,20 +68,15 @@ def _jk_ble(reply, soc_pct):
     )
 
 
-class Make(NamedTuple):
-    source_type: str
-    # Gives the function that answers on a wire, or the device on the radio.
-    new: Callable
-    with_charge: Callable
-    # The volts, degrees and amperes that the bike must be told.
-    told: tuple
-    # None on the radio.
-    baud_rate: int | None = None
+# `new` gives the function that answers on a wire, or the device on the radio. `told` has the
+# volts, degrees and amperes that the bike must be told. The radio has no `baud_rate`.
+Make = namedtuple("Make", ("source_type", "new", "with_charge", "told", "baud_rate"))
 
 
 def _charging_jk(busy_ms=0):
     jk = radio_packs.Jk()
-    jk.status, jk.busy_ms = jk_frames.status(current_ma=5000), busy_ms
+    jk.status = jk_frames.status(current_ma=5000)
+    jk.busy_ms = busy_ms
     return jk
 
 
@@ -109,35 +103,35 @@ _CHARGES = {
     "foxess": _foxess,
 }
 PASSWORD = "s3cr3t"
-WIRED = {
-    name: Make(
-        kind, lambda answer=answer: answer, _CHARGES[kind], (told[0], *told[2:4]), baud_rate
-    )
-    for name, kind, answer, baud_rate, told in wired_packs.every_pack()
-}
-WIRED["sleeping JK"] = WIRED["sleeping JK"]._replace(new=wired_packs.sleeping_jk)
-_D2 = {radio_packs.DALY_D2: wired_packs.D2_REPLY}.get
-_ant_by_radio = partial(partial, radio_packs.ant)
+
+
+def _wired(name, source_type, answer, baud_rate, told):
+    new = wired_packs.sleeping_jk if name == "sleeping JK" else lambda: answer
+    return Make(source_type, new, _CHARGES[source_type], (told[0], told[2], told[3]), baud_rate)
+
+
+def _by_radio(source_type, with_charge, told, new, *arguments):
+    return Make(source_type, lambda: new(*arguments), with_charge, told, None)
+
+
+WIRED = {pack[0]: _wired(*pack) for pack in wired_packs.every_pack()}
+_D2 = (radio_packs.FFF0, {radio_packs.DALY_D2: wired_packs.D2_REPLY}.get, True)
+_81 = (radio_packs.FF00, wired_packs.daly_81)
+_A5 = (radio_packs.FFF0, radio_packs.daly_a5(Daly()))
+_NEW_ANT = (radio_packs.ANT_NEW, real.ANT_NEW)
+_OLD_ANT = (radio_packs.ANT_OLD, real.ANT_OLD)
 BY_RADIO = {
-    "JK": Make("jk", _charging_jk, _jk_ble, (66, 23, 5)),
-    "busy JK": Make("jk", partial(_charging_jk, busy_ms=264), _jk_ble, (66, 23, 5)),
-    "JBD": Make("jbd", radio_packs.jbd, _jbd, (27, 27, 8)),
-    "locked JBD": Make("jbd", _locked_jbd, _jbd, (27, 27, 8)),
-    "ANT": Make("ant", _ant_by_radio(radio_packs.ANT_NEW, real.ANT_NEW), _ant, (58, 28, 0)),
-    "old ANT": Make("ant", _ant_by_radio(radio_packs.ANT_OLD, real.ANT_OLD), _ant, (49, 21, -8)),
-    "Daly D2": Make(
-        "daly", partial(_radio_daly, radio_packs.FFF0, _D2, True), _daly_modbus, (53, 13, -3)
-    ),
-    "Daly 81": Make(
-        "daly",
-        partial(_radio_daly, radio_packs.FF00, wired_packs.daly_81),
-        _daly_modbus,
-        (53, 22, -9),
-    ),
-    "Daly": Make(
-        "daly",
-        partial(_radio_daly, radio_packs.FFF0, radio_packs.daly_a5(Daly())),
-        _daly,
-        (66, 27, 0),
-    ),
+    "JK": _by_radio("jk", _jk_ble, (66, 23, 5), _charging_jk),
+    "busy JK": _by_radio("jk", _jk_ble, (66, 23, 5), _charging_jk, 264),
+    "JBD": _by_radio("jbd", _jbd, (27, 27, 8), radio_packs.jbd),
+    "locked JBD": _by_radio("jbd", _jbd, (27, 27, 8), _locked_jbd),
+    "ANT": _by_radio("ant", _ant, (58, 28, 0), radio_packs.ant, *_NEW_ANT),
+    "old ANT": _by_radio("ant", _ant, (49, 21, -8), radio_packs.ant, *_OLD_ANT),
+    "Daly D2": _by_radio("daly", _daly_modbus, (53, 13, -3), _radio_daly, *_D2),
+    "Daly 81": _by_radio("daly", _daly_modbus, (53, 22, -9), _radio_daly, *_81),
+    "Daly": _by_radio("daly", _daly, (66, 27, 0), _radio_daly, *_A5),
 }
+
+
+def make_of(pack, is_by_radio):
+    return (BY_RADIO if is_by_radio else WIRED)[pack]

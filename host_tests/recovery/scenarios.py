@@ -6,12 +6,9 @@ from typing import NamedTuple
 
 from helpers import M50_PACK, resolved
 
-from .packs import BY_RADIO, PASSWORD, WIRED
+from .packs import BY_RADIO, PASSWORD, WIRED, make_of
 
-# No BMS here has these voltages, so a reply shows where it came from.
-FIXED_TOLD, GAUGE_V = (41, 5, 25, 0), 63.767
-# The Daly's voltage, which is near 63 % on that curve.
-GAUGED_V, GAUGED_PCT = 66, range(57, 69)
+# judge.py knows what each of these tells the bike.
 _FALLBACKS = {
     None: "",
     "fixed": "source.fallback = 'fixed'\nvalues = {voltage = 41, soc = 5}\n",
@@ -30,14 +27,11 @@ class Scenario(NamedTuple):
     # With charge = "gauge".
     is_gauged: bool = False
 
-    @property
-    def make(self):
-        return (BY_RADIO if self.is_by_radio else WIRED)[self.pack]
-
 
 @cache
 def configuration(scenario):
-    source_type = "auto" if scenario.is_auto else scenario.make.source_type
+    make = make_of(scenario.pack, scenario.is_by_radio)
+    source_type = "auto" if scenario.is_auto else make.source_type
     text = f"source.type = '{source_type}'\n{_FALLBACKS[scenario.fallback]}"
     if scenario.is_gauged:
         text += "source.charge = 'gauge'\n" + M50_PACK * (scenario.fallback != "gauge")
@@ -47,6 +41,12 @@ def configuration(scenario):
     elif scenario.board == "pico":
         text += "link.de = 3\n"
     return resolved(text, scenario.board)
+
+
+def setup_of(scenario, wrap_after_ms, seed):
+    """Return all that a Ride needs to begin, as plain data."""
+    config = configuration(scenario)
+    return scenario._asdict() | {"config": config, "wrap_after_ms": wrap_after_ms, "seed": seed}
 
 
 def _board(is_by_radio, is_esp32, fallback):
