@@ -4,9 +4,10 @@ import sys
 
 
 def unload(name: str) -> None:
+    """Forget a module, if it is loaded. Its RAM is freed once nothing else refers to its code."""
     if sys.implementation.name == "micropython":
         package, _, module = name.rpartition(".")
-        del sys.modules[name]
+        sys.modules.pop(name, None)
         if hasattr(sys.modules.get(package), module):
             delattr(sys.modules[package], module)
 

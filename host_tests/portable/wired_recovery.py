@@ -1,9 +1,10 @@
 """A wired link comes back by itself, and takes no echo for a reply."""
 
-from soco_bms.packs import load
+from soco_bms.packs import load, poller
 from soco_bms.packs.link import Link
 
 from .bridge import Bridge, Daly
+from .support import printed
 from .wired_packs import daly_81, every_pack
 
 
@@ -49,3 +50,20 @@ def test_what_a_pack_has_once_answered_is_asked_in_every_round(flash):
         daly.unsupported = (0x94,) * (link.round_count > 0) + (0x97,)
         asked.append(exchange(link, 1000 * len(asked), daly)[2])
     assert (asked.count(0x94), asked.count(0x97)) == (6, 3)
+
+
+def test_an_error_while_the_search_unloads_its_candidates_ends_no_readings(flash):
+    unload = poller.unload
+
+    def unload_and_fail(name):
+        poller.unload = unload
+        unload(name)
+        raise MemoryError
+
+    poller.unload = unload_and_fail
+    try:
+        bridge = Bridge(flash, "auto", Daly())
+        assert bridge.told(3000).soc_pct == 77 and "MemoryError" in bridge.events()
+        assert bridge.told(12_000).soc_pct == 77 and "searching" not in printed(bridge.bms.status)
+    finally:
+        poller.unload = unload

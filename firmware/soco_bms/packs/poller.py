@@ -60,9 +60,9 @@ class SerialPoller(LinkPoller):
         if reading:
             if not self.link.silences:
                 self.found = self.name, self.link.dialect
-            for name, _ in self._candidates[:-1]:
-                unload(module_name(name))
-            del self._candidates[:-1]
+            # Dropped first, so that an exception cannot leave a candidate without its module.
+            while self.is_searching:
+                unload(module_name(self._candidates.pop(0)[0]))
         return reading
 
     def _rank(self, name: str, first_name: str) -> int:
