@@ -61,8 +61,9 @@ class _Esp32:
         cause = port.reset_cause()
         self.is_still_counting: bool = cause == port.SOFT_RESET
         self.has_timed_out: bool = cause == port.WDT_RESET
-        # Or machine.reset() was called; it cannot be told which.
-        self.has_crashed: bool = cause == port.HARD_RESET
+        # machine.reset() cannot be told from a crash. A brown-out is reported as a power-on, but
+        # unlike a real one it leaves our note in place.
+        self.has_crashed: bool = cause in (port.HARD_RESET, port.PWRON_RESET)
         self._memory = port.RTC().memory
 
     def read_note(self) -> int:

@@ -1,7 +1,7 @@
 """The watchdog bites on a hang alone, and the board then says so."""
 
 from soco_bms import _started
-from soco_tools.sim._resets import HARD, POWER_ON, SOFT, WATCHDOG
+from soco_tools.sim._resets import BROWN_OUT, HARD, POWER_ON, SOFT, WATCHDOG
 
 from .bridge import use_variant
 from .radio_packs import STACKS, Linked, jbd
@@ -93,6 +93,15 @@ def test_an_esp32_that_crashes_at_each_start_leaves_its_radio_off_until_asked(fl
     assert linked.told(3000) is None and "kept restarting" in linked.status()
     linked.bms.connect()
     assert linked.told(3000).soc_pct == 72
+
+
+def test_an_esp32_whose_supply_sags_at_each_start_leaves_its_radio_off(flash):
+    linked = Linked(flash, "jbd", [jbd()], "esp32")
+    for cause, is_left_off in ((POWER_ON, False), (BROWN_OUT, True), (POWER_ON, False)):
+        for _ in range(3):
+            linked.radio._stop()
+            reset(linked, flash, cause)
+        assert ("kept restarting" in linked.status()) == is_left_off
 
 
 def test_resets_that_are_far_apart_are_no_loop(flash):

@@ -1,6 +1,8 @@
 """What a chip keeps over a reset, and what it says of the reason."""
 
 POWER_ON, HARD, WATCHDOG, SOFT = 1, 2, 3, 5
+# An ESP32 reports this as a power-on, but keeps its RTC memory.
+BROWN_OUT = 9
 
 _CHIP_ID = 0x40000000
 _CHIP_IDS = {"rp2040": 0x20002927, "rp2350": 0x20004927}
@@ -20,7 +22,7 @@ class Resets:
         self.reset(POWER_ON)
 
     def reset(self, cause: int) -> None:
-        self.cause = cause
+        self.cause = POWER_ON if cause == BROWN_OUT else cause
         if cause == POWER_ON:
             self.rtc_memory = b""
             self._registers: dict[int, int] = {}

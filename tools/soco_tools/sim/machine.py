@@ -282,6 +282,7 @@ def __getattr__(name: str) -> object:
         names = {
             "RTC": _Rtc,
             "reset_cause": lambda: board._resets.cause,
+            "PWRON_RESET": _resets.POWER_ON,
             "HARD_RESET": _resets.HARD,
             "WDT_RESET": _resets.WATCHDOG,
             "SOFT_RESET": _resets.SOFT,
