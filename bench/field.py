@@ -42,8 +42,8 @@ def measure_pack(name: str) -> list[Figure]:
             began_s = sample.time_s
             cut_count = playback.cut_count
         estimator = playback.memory.estimator
-        findings |= {each[0] for each in (estimator.suspicion, estimator._doubt) if each}
-        findings |= {"cut-off"} if estimator._floor_v else set()
+        findings |= set(estimator.alarms)
+        findings |= {"cut-off"} if estimator.early_cut_off.likely_v else set()
         if pct is not None:
             is_settled = sample.time_s - began_s > cells.SETTLED_S
             least_pct = min(least_pct, pct) if is_settled else pct

@@ -237,8 +237,8 @@ def judge(name: str, scenario: Scenario, curve_mv: list[int]) -> Result:
     for number, ridden_s, row, pct, estimator in play(name, scenario, curve_mv):
         if estimator.suspicion:
             findings.add(estimator.suspicion[0])
-        if estimator._doubt:
-            findings.add(estimator._doubt[0].split("_")[1])
+        if estimator.input_fault:
+            findings.add(estimator.input_fault.split("_")[1])
         if number >= scenario.first_judged and ridden_s > SETTLED_S:
             high = max(high, pct - row.usable_pct)
             low = max(low, row.usable_pct - pct)
@@ -253,7 +253,7 @@ def false_lesson_counts(name: str, curve_mv: list[int]) -> tuple[int, int]:
     scenario = Scenario("", [_in_turn(name, 0)], 0)
     least_a = 0.3 * CELLS[cell_of(name)][1]
     states = [
-        estimator._floor.state
+        estimator.early_cut_off.state
         for _, _, row, _, estimator in play(name, scenario, curve_mv)
         if row.usable_pct > 25 and -row.current_a > least_a
     ]

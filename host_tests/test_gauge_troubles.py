@@ -38,7 +38,8 @@ class Bike:
                 self._time_s += 2 / frames
                 pct = self.playback.play(self._time_s, sample.voltage_v, sample.current_a)
             shown_pct.append(pct)
-            self.said |= {it[0] for it in (self.estimator.suspicion, self.estimator._doubt) if it}
+            self.said |= {it[0] for it in (self.estimator.suspicion,) if it}
+            self.said |= {self.estimator.input_fault} - {None}
         return shown_pct
 
 
@@ -138,7 +139,7 @@ def test_a_false_current_is_named_and_done_without_until_it_is_mended(amps, code
         assert within(errors(shown_pct, usable_pct), (15, 25, 12)) and bike.said == {code}
     assert all(later <= earlier for earlier, later in pairwise(shown_pct[150:]))
     bike.ride(samples)
-    assert bike.estimator._doubt is None
+    assert bike.estimator.input_fault is None
     assert within(errors(bike.ride(samples), usable_pct), (7, 7, 7))
 
 
@@ -186,7 +187,10 @@ def test_an_early_cut_off_strands_the_rider_once(frames):
     assert near_end(bike.ride(samples, frames), usable_pct) > 12
     for _ in range(4):
         assert within(errors(bike.ride(samples, frames), usable_pct), (15, 15, 8))
-    assert bike.estimator._floor_v * 17 == pytest.approx(EARLY_V, abs=0.8) and not bike.said
+    assert (
+        bike.estimator.early_cut_off.likely_v * 17 == pytest.approx(EARLY_V, abs=0.8)
+        and not bike.said
+    )
 
 
 def test_a_second_cut_off_on_the_same_charge_is_believed_at_once():
@@ -203,7 +207,7 @@ def test_the_cut_off_goes_when_the_pack_does_better():
     bike.ride(cut_off_early()[0])
     assert errors(bike.ride(samples), usable_pct)[1] > 10
     assert within(errors(bike.ride(samples), usable_pct), (7, 7, 7))
-    assert bike.estimator._floor_v is None and not bike.said
+    assert bike.estimator.early_cut_off.likely_v is None and not bike.said
 
 
 def test_being_switched_off_under_load_teaches_nothing():
@@ -212,7 +216,7 @@ def test_being_switched_off_under_load_teaches_nothing():
     for left_pct in (50, 40, 30, 20):
         bike.ride(samples[: under_load(left_pct) + 1])
     assert within(errors(bike.ride(samples), usable_pct), (7, 7, 7))
-    assert bike.estimator._floor_v is None
+    assert bike.estimator.early_cut_off.likely_v is None
 
 
 def test_riding_on_clears_what_looked_like_a_cut_off():

@@ -47,7 +47,7 @@ def test_a_circle_would_be_noticed():
     ("package", "below"),
     [
         ("packs", {"_modules", "clock", "frames"}),
-        ("gauge", set()),
+        ("gauge", {"_modules"}),
         ("flash", {"clock", "storage"}),
     ],
 )

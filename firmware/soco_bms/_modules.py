@@ -1,6 +1,32 @@
-"""Gives the RAM of imported modules back to the heap."""
+"""Keeps modules out of the RAM while they are not needed."""
 
 import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+
+def load(name: str) -> "Any":
+    """Import a module of this package by name. `build` does not follow such an import."""
+    return __import__("soco_bms." + name, None, None, ["__name__"])
+
+
+def explain(coded: object) -> "Any":
+    """Return the words for a coded value, or None for None. A task must not call it."""
+    return coded and load("_words").say(coded)
+
+
+def moved_to(module_name: str, *names: str) -> "Callable[[str], Any]":
+    """Return a module's `__getattr__`, which loads these released names when they are used."""
+
+    def find(name: str) -> "Any":
+        if name not in names:
+            raise AttributeError(name)
+        return getattr(load(module_name), name)
+
+    return find
 
 
 def unload(name: str) -> None:

@@ -15,7 +15,7 @@ _PARKED_AFTER_S, _PARKED_C, _CHARGER_RISE_V = 180.0, 0.04, 0.03
 _PACE_S = 60.0
 
 
-class Outset:
+class StartPhase:
     """The first minutes after a start. `used` is the percent counted since."""
 
     def __init__(self) -> None:
@@ -28,11 +28,11 @@ class Outset:
 
     @property
     def has_just_braked(self) -> bool:
-        """That raises the voltage of LFP as much as a whole charge does."""
+        """Whether charge has just gone back in, which raises LFP's voltage as a charge does."""
         return self._braked > _BRAKED_PCT
 
     def count(self, used: float) -> None:
-        """For each block."""
+        """Add the percent that a block has counted."""
         self.used += used
         self._braked = max(self._braked * _BRAKING_KEPT, -used)
 
@@ -60,7 +60,7 @@ class Parking:
                 self.state = PARKED
 
     def watch(self, rest_v: float, expected_v: float) -> None:
-        """While it is parked."""
+        """Look for a charger's rise in the voltage, while the bike is parked."""
         if self._first_v is None:
             self._first_v = max(rest_v, expected_v)
         if rest_v > self._first_v + _CHARGER_RISE_V:

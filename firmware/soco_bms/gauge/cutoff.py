@@ -56,7 +56,7 @@ class CutOff:
         nearness = min(max(1 - (near - now) / _NEAR, 0.0), 1.0)
         self.depth = max(far + (near - far) * nearness, _LEAST_DEPTH)
 
-    def _use_floor(self, floor_v: float, cut_depth: "float | None") -> None:
+    def use_early_cut_off(self, floor_v: float, cut_depth: "float | None") -> None:
         """`cut_depth` is where the BMS has cut off, if that has just been learned."""
         if self._floor_v and not floor_v:
             self.correction = 0.0

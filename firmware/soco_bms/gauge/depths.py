@@ -15,12 +15,12 @@ _LEVELS = (0, 8, 18, 30, 45, 62, 80, 100)
 _OFFSET, _NOW, _FIRST_LEVEL = 0, 1, 2
 _SIZE = _FIRST_LEVEL + len(_LEVELS) - 1
 
-# Before any learning: the real capacity over the label's, its doubt, and the doubt in points of
-# the curve's middle.
-_FIRST_CAPACITY, _CAPACITY_DOUBT, _SHAPE_DOUBT = 0.91, 0.085, 5.5
+# Before any learning: the real capacity over the label's, its standard deviation, and that of
+# the curve's middle in points.
+_FIRST_CAPACITY, _CAPACITY_STD_DEV, _SHAPE_STD_DEV = 0.91, 0.085, 5.5
 # The variance that each percent counted adds: to the count, to each level, and to the capacity.
 _COUNT_DRIFT, _SHAPE_DRIFT, _CAPACITY_DRIFT = 0.004, 0.006, 2e-6
-_UNKNOWN_DEPTH_DOUBT = 25.0
+_UNKNOWN_DEPTH_STD_DEV = 25.0
 _LEAST_DEPTH_PER_LEVEL = 0.15
 # Just under 1000, so that rounded correlations still make a valid covariance.
 _STORED_CORRELATION = 995
@@ -39,18 +39,19 @@ class Depths:
 
     @property
     def now_doubt(self) -> float:
-        doubt: float = abs(self._covariance[_NOW][_NOW]) ** 0.5
-        return doubt
+        """The standard deviation of `now`."""
+        std_dev: float = abs(self._covariance[_NOW][_NOW]) ** 0.5
+        return std_dev
 
     @property
     def offset_v(self) -> float:
         return self._values[_OFFSET]
 
     def doubt_levels(self) -> None:
-        """As much as before any learning. Neighbouring levels are likely to be off alike."""
+        """Make the levels as uncertain as at first. Neighbours are likely to be off alike."""
         spans = [0.0, 0.0] + [1 - level / 100 for level in _LEVELS[:-1]]
-        scale = (100 * _FIRST_CAPACITY * _CAPACITY_DOUBT) ** 2
-        shape = 4 * _SHAPE_DOUBT**2
+        scale = (100 * _FIRST_CAPACITY * _CAPACITY_STD_DEV) ** 2
+        shape = 4 * _SHAPE_STD_DEV**2
         self._covariance = [
             [(scale - shape) * a * b + shape * min(a, b) for b in spans] for a in spans
         ]
@@ -67,7 +68,7 @@ class Depths:
         low, share = self._place(depth)
         return _LEVELS[low] + (_LEVELS[low + 1] - _LEVELS[low]) * share
 
-    def set_now(self, depth: float, doubt: float = _UNKNOWN_DEPTH_DOUBT) -> None:
+    def set_now(self, depth: float, doubt: float = _UNKNOWN_DEPTH_STD_DEV) -> None:
         self._set(_NOW, depth, doubt)
 
     def set_offset(self, doubt_v: float) -> None:
@@ -111,14 +112,16 @@ class Depths:
         return self._learn([(_NOW, 1.0)], depth - self.now, variance)
 
     def dump(self) -> "list[list[int]]":
-        """Depths and their doubts in hundredths, and their correlations in thousandths."""
+        """Depths and standard deviations in hundredths, and their correlations in thousandths."""
         rows, kept = self._covariance, range(_NOW, _SIZE)
-        doubts = [max(rows[index][index], 1e-4) ** 0.5 for index in range(_SIZE)]
+        std_devs = [max(rows[index][index], 1e-4) ** 0.5 for index in range(_SIZE)]
         return [
             [round(100 * self._values[index]) for index in kept],
-            [round(100 * doubts[index]) for index in kept],
+            [round(100 * std_devs[index]) for index in kept],
             [
-                round(_STORED_CORRELATION * min(max(rows[a][b] / doubts[a] / doubts[b], -1), 1))
+                round(
+                    _STORED_CORRELATION * min(max(rows[a][b] / std_devs[a] / std_devs[b], -1), 1)
+                )
                 for a in kept
                 for b in range(_NOW, a)
             ],
@@ -126,10 +129,10 @@ class Depths:
 
     def load(self, dumped: "list[list[int]]") -> None:
         """Raises ValueError, and changes nothing, unless `dump` could have given it."""
-        depths, doubts, correlations = dumped
+        depths, std_devs, correlations = dumped
         count = _SIZE - _NOW
         if [len(part) for part in dumped] != [count, count, count * (count - 1) // 2] or not (
-            all(0 <= number < 100_000 for number in depths + doubts)
+            all(0 <= number < 100_000 for number in depths + std_devs)
             and all(abs(number) <= 1000 for number in correlations)
             and all(a > b for a, b in zip(depths[1:], depths[2:] + [0]))
         ):
@@ -137,9 +140,9 @@ class Depths:
         self._values = [0.0] + [depth / 100 for depth in depths] + [0.0]
         rows, rest = self._covariance, iter(correlations)
         for a in range(count):
-            rows[_NOW + a][_NOW + a] = (doubts[a] / 100) ** 2
+            rows[_NOW + a][_NOW + a] = (std_devs[a] / 100) ** 2
             for b in range(a):
-                covariance = next(rest) / 1e7 * doubts[a] * doubts[b]
+                covariance = next(rest) / 1e7 * std_devs[a] * std_devs[b]
                 rows[_NOW + a][_NOW + b] = rows[_NOW + b][_NOW + a] = covariance
 
     def _place(self, depth: float) -> "tuple[int, float]":
@@ -149,14 +152,14 @@ class Depths:
             at += 1
         return at - _FIRST_LEVEL, (values[at] - depth) / (values[at] - values[at + 1])
 
-    def _set(self, index: int, value: float, doubt: float) -> None:
+    def _set(self, index: int, value: float, std_dev: float) -> None:
         self._values[index] = value
         for other, row in enumerate(self._covariance):
             row[index] = self._covariance[index][other] = 0.0
-        self._covariance[index][index] = doubt * doubt
+        self._covariance[index][index] = std_dev * std_dev
 
     def _learn(
-        self, effects: "list[tuple[int, float]]", surprise: float, variance: float
+        self, effects: "list[tuple[int, float]]", innovation: float, variance: float
     ) -> "Iterator[None]":
         values, rows = self._values, self._covariance
         spread = [0.0] * _SIZE
@@ -169,7 +172,7 @@ class Depths:
         yield
         for index in range(_SIZE):
             row, gain = rows[index], spread[index] / variance
-            values[index] += gain * surprise
+            values[index] += gain * innovation
             for other in range(index + 1):
                 row[other] = rows[other][index] = row[other] - gain * spread[other]
         values[_NOW] = max(values[_NOW], 0.0)

@@ -4,13 +4,10 @@ No I/O. Each sample is counted at once, and the voltage is weighed in blocks of 
 """
 
 from . import _learner
-from ._block import Block
-from ._current import BELIEVED, DOUBTS, CurrentCheck
-from ._floor import Floor
-from ._lows import Lows
-from ._phases import CHARGING, DECIDED, ON_TRIAL, RIDING, VERDICT_DUE, Outset, Parking
-from ._screen import Screen
-from ._unaided import Unaided, draw_c_at
+from ._empty import EarlyCutOff, LoadMonitor
+from ._inputs import BELIEVED, CURRENT_FAULTS, CurrentCheck, OutlierFilter
+from ._learner import Block, VoltageOnlyEstimator, draw_c_at
+from ._phases import CHARGING, DECIDED, ON_TRIAL, RIDING, VERDICT_DUE, Parking, StartPhase
 from .curve import EMPTY_MV, Curve, chemistry_of
 from .cutoff import CutOff
 from .depths import Depths
@@ -25,7 +22,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 # Chosen on measured cells.
-_RESTART_DOUBT_PCT, _RETRY_S = 0.5, 3.0
+_RESTART_STD_DEV_PCT, _RETRY_S = 0.5, 3.0
 # Full LFP falls to this level of its curve while it stands.
 _RESTED_FULL_LFP = 95
 # With more sag than this, the voltage at rest is too unsure to speak against anything.
@@ -42,7 +39,7 @@ _LOST_AFTER_S, _FORGET_AFTER_S = 15.0, 600.0
 _LEAST_OF_EMPTY, _MOST_OF_FULL = 0.8, 1.08
 # A lowest cell outside these is a loose sense wire: its volts, and how far above the mean.
 _LEAST_CELL_V, _MOST_WIRING_V = 1.0, 0.2
-_ABOVE_FULL = ("above_full", "the voltage is above full, by as much as a divider can err")
+_ALARMS = {"no_current": "no current", "high_current": "current wrong", "above_full": "above full"}
 
 
 class _Run:
@@ -51,8 +48,8 @@ class _Run:
     def __init__(self, cell_v: float, rate_c: "float | None", ohm_ah: float) -> None:
         self.sag = sag = Sag(rate_c or 0.0, ohm_ah)
         sag.update(0.0, cell_v, rate_c)
-        self.screen, self.block = Screen(cell_v, sag.fast_v), Block(rate_c or 0.0)
-        self.outset, self.parking, self.shown = Outset(), Parking(), Shown(0.0)
+        self.outliers, self.block = OutlierFilter(cell_v, sag.fast_v), Block(rate_c or 0.0)
+        self.start, self.parking, self.shown = StartPhase(), Parking(), Shown(0.0)
         self.smooth_v = cell_v - sag.fast_v - sag.slow_v
         self.has_dropped_stored = False
 
@@ -81,11 +78,11 @@ class Estimator:
         self._weakness_v = 0.0
         empty_v, curve, depths = empty_mv / cells / 1000, Curve(rest_curve_mv), Depths()
         self._curve, self._depths = curve, depths
-        self._cut_off, self._floor = CutOff(curve, depths, empty_v), Floor(empty_v)
-        self._lows = Lows(self._cut_off, self._floor, empty_v, self._capacity_ah)
+        self._cut_off, self.early_cut_off = CutOff(curve, depths, empty_v), EarlyCutOff(empty_v)
+        self._load = LoadMonitor(self._cut_off, self.early_cut_off, empty_v, self._capacity_ah)
         self._current = CurrentCheck(curve, self._capacity_ah)
-        self._unaided = Unaided(curve, depths, chemistry)
-        self._witness, self._trial = Witness(curve), Trial(chemistry, self._volts_at)
+        self._voltage_only = VoltageOnlyEstimator(curve, depths, chemistry)
+        self.witness, self._trial = Witness(curve), Trial(chemistry, self._volts_at)
         self._run: _Run | None = None
         # What it knew at power-on, in case the first sample or the current proves false.
         self._at_power_on = self.dump()
@@ -117,29 +114,32 @@ class Estimator:
     @property
     def suspicion(self) -> "tuple[str, str] | None":
         """The key of [pack] that is most likely wrong, and why."""
-        return self._witness.suspicion
+        return self.witness.suspicion
 
     @property
-    def _is_current_believed(self) -> bool:
+    def is_current_believed(self) -> bool:
         return self._current.state == BELIEVED
 
     @property
-    def _doubt(self) -> "tuple[str, str] | None":
-        """What is wrong with an input, as a code and in words."""
-        is_above_full = self._witness._is_above_full
-        return DOUBTS[self._current.state] or (_ABOVE_FULL if is_above_full else None)
+    def input_fault(self) -> "str | None":
+        """What is wrong with an input: no_current, high_current or above_full."""
+        is_above_full = self.witness.is_above_full
+        return CURRENT_FAULTS[self._current.state] or ("above_full" if is_above_full else None)
 
     @property
-    def _floor_v(self) -> "float | None":
-        """A cell's voltage at which the BMS has cut off, or seems to have on the last ride."""
-        return max(self._floor.volts, self._floor.suspect_v) or None
+    def alarms(self) -> "tuple[str, ...]":
+        """The names of its findings. The display has room for 15 characters of each."""
+        finding = self.witness.finding
+        fault = self.input_fault
+        alarms = ("check " + finding[0].split("_")[0],) if finding else ()
+        return alarms + (_ALARMS[fault],) if fault else alarms
 
     def restart(self, is_scale_new: bool = False) -> None:
         """Take the charge from the next voltage. With a new scale, doubt the learned curve too."""
         self._run, self.is_remembered = None, False
         if is_scale_new:
             self._depths.doubt_levels()
-            self._witness = Witness(self._curve)
+            self.witness = Witness(self._curve)
 
     def update(
         self,
@@ -175,13 +175,13 @@ class Estimator:
                 self._bridge(elapsed_s, run)
             yield from self._start(cell_v, rate_c, may_retry=run is None)
             return
-        run.outset.age(elapsed_s)
-        if rate_c is not None and self._is_current_believed:
+        run.start.age(elapsed_s)
+        if rate_c is not None and self.is_current_believed:
             yield from self._count(elapsed_s, cell_v, rate_c, run)
         else:
             yield from self._follow_voltage(elapsed_s, cell_v, rate_c, run)
         self.shown_pct = run.shown.pct
-        if run.has_dropped_stored and run.screen.is_odd and run.outset.seconds <= _RETRY_S:
+        if run.has_dropped_stored and run.outliers.is_outlier and run.start.seconds <= _RETRY_S:
             # The odd one may be the first sample, which alone spoke against the stored charge.
             yield
             self._run = None
@@ -199,11 +199,11 @@ class Estimator:
             "depths": depths,
             "load": [round(1000 * value) for value in load + (self._trial.misfit_v, sag_v)],
             "shown": round(100 * max(self.shown_pct - ahead_pct, 0)),
-            "witness": self._witness.dump(),
+            "witness": self.witness.dump(),
         }
         # These two are left out while there is nothing in them, as release 1.1.0 had neither.
-        inputs = [self._current.state, int(self._witness._has_been_full)]
-        for key, numbers in (("floor", self._floor.dump()), ("inputs", inputs)):
+        inputs = [self._current.state, int(self.witness.has_been_full)]
+        for key, numbers in (("floor", self.early_cut_off.dump()), ("inputs", inputs)):
             if any(numbers):
                 dumped[key] = numbers
         return dumped
@@ -212,16 +212,16 @@ class Estimator:
         """Before the first `update`. After an exception this estimator is of no more use."""
         cut_off = self._cut_off
         self._depths.load(dumped["depths"])
-        self._witness.load(dumped["witness"])
+        self.witness.load(dumped["witness"])
         load = [number / 1000 for number in dumped["load"]]
         cut_off.ohm_ah, cut_off.peak_c, cut_off.correction, cut_off.deepest_sag_v = load[:4]
         self._trial.misfit_v, self._trial.stored_sag_v = load[4:]
         self.shown_pct = dumped["shown"] / 100
         if "floor" in dumped:
-            self._floor.load(dumped["floor"], self._depths.now, self.shown_pct)
-        self._current.state, self._witness._has_been_full = dumped.get("inputs", (BELIEVED, False))
+            self.early_cut_off.load(dumped["floor"], self._depths.now, self.shown_pct)
+        self._current.state, self.witness.has_been_full = dumped.get("inputs", (BELIEVED, False))
         is_sound = 0 < load[0] <= 1 and 0 <= load[1] < 100 and abs(load[2]) < 1000
-        is_sound = is_sound and 0 <= self._current.state < len(DOUBTS)
+        is_sound = is_sound and 0 <= self._current.state < len(CURRENT_FAULTS)
         if not (is_sound and max(map(abs, load[3:])) < 5 and 0 <= self.shown_pct <= 100):
             raise ValueError("its values are out of range")
         self.is_remembered, self._at_power_on = True, dumped
@@ -237,15 +237,15 @@ class Estimator:
     def _start(self, cell_v: float, rate_c: "float | None", may_retry: bool) -> "Iterator[None]":
         depths, cut_off, trial = self._depths, self._cut_off, self._trial
         self._current.restart(cell_v, rate_c or 0.0)
-        self._lows.restart()
-        if not self._is_current_believed:
+        self._load.restart()
+        if not self.is_current_believed:
             rate_c = None
         run = _Run(cell_v, rate_c, cut_off.ohm_ah)
         offset_v, rest_v = _learner.first_offset_v(rate_c, run.sag), run.smooth_v
         # An unknown current may be a load.
-        doubt_v = run.sag.ohm_ah if rate_c is None else 0.0
-        if self.is_remembered and trial.passes_first(depths.now, rest_v, run.sag.fast_v, doubt_v):
-            depths.move(0.0, _RESTART_DOUBT_PCT**2)
+        error_v = run.sag.ohm_ah if rate_c is None else 0.0
+        if self.is_remembered and trial.passes_first(depths.now, rest_v, run.sag.fast_v, error_v):
+            depths.move(0.0, _RESTART_STD_DEV_PCT**2)
             offset_v += abs(trial.stored_sag_v) / 2
         else:
             run.has_dropped_stored = self.is_remembered and may_retry
@@ -254,7 +254,7 @@ class Estimator:
         yield
         self._refresh(0.0, run)
         estimate_pct = self._estimate_pct()
-        most_pct = _MOST_CARRIED_PCT * self.is_remembered
+        most_pct = _MOST_CARRIED_PCT if self.is_remembered else 0.0
         run.shown.pct = min(max(self.shown_pct, estimate_pct - most_pct), estimate_pct + most_pct)
         self._run, self.shown_pct = run, run.shown.pct
 
@@ -264,76 +264,79 @@ class Estimator:
             level = 100.0
         self._depths.set_now(self._depths.at_level(level))
         self._cut_off.deepest_sag_v = self._trial.misfit_v = 0.0
-        self._witness.restart()
+        self.witness.restart()
         self.is_remembered = False
 
     def _count(
         self, elapsed_s: float, cell_v: float, rate_c: float, run: _Run
     ) -> "Iterator[None]":
         sag, shown, current = run.sag, run.shown, self._current
-        cell_v = run.screen.with_current(elapsed_s, cell_v, rate_c, sag)
+        cell_v = run.outliers.with_current(elapsed_s, cell_v, rate_c, sag)
         sag.update(elapsed_s, cell_v, rate_c)
         run.parking.note(elapsed_s, rate_c)
         used = run.block.add(elapsed_s, cell_v, rate_c, sag)
         yield
-        if not run.screen.is_odd:
+        if not run.outliers.is_outlier:
             current.note(elapsed_s, cell_v, rate_c, sag.ohm_ah)
-            if self._lows.note(elapsed_s, cell_v, -rate_c):
+            if self._load.note(elapsed_s, cell_v, -rate_c):
                 shown.pct = 0.0
         if run.block.is_full:
             yield
             current.compare()
-        if not self._is_current_believed:
+        if not self.is_current_believed:
             yield from self._unlearn(run)
             return
         if run.block.is_full:
             yield from self._weigh_block(run)
         estimate_pct = self._estimate_pct()
         shown.count(100 * used / self._cut_off.depth, estimate_pct)
-        is_settling = run.outset.is_settling and not (self.is_remembered or self._lows.is_low)
+        is_settling = run.start.is_settling and not (self.is_remembered or self._load.is_low)
         if is_settling or run.parking.state == CHARGING or shown.is_charged:
             shown.follow(elapsed_s, estimate_pct)
 
     def _weigh_block(self, run: _Run) -> "Iterator[None]":
-        block, depths, outset, parking = run.block, self._depths, run.outset, run.parking
-        run.block, (rest_v, slow_v, fast_v) = Block(block.last_c), block.means_v()
+        block, depths, start, parking = run.block, self._depths, run.start, run.parking
+        run.block = Block(block.last_c)
+        rest_v, slow_v, fast_v = block.means_v()
         depths.move(block.used)
-        outset.count(block.used)
+        start.count(block.used)
         run.smooth_v += (rest_v - run.smooth_v) / 4
         # Nothing is learned on trial or while parked, or a charge would pass for the curve.
-        if self.is_remembered and outset.state == ON_TRIAL:
+        if self.is_remembered and start.state == ON_TRIAL:
             self._try_stored(block, run)
         elif parking.state != RIDING:
-            parking.watch(rest_v, self._lows.expected_v)
+            parking.watch(rest_v, self._load.expected_v)
             if parking.state == CHARGING:
                 self._guess_from(rest_v)
-        elif not self._witness.is_too_high(rest_v):
+        elif not self.witness.is_too_high(rest_v):
             yield from _learner.learn(block, run.sag, self._curve, depths, self._trial)
-        if outset.state == VERDICT_DUE:
-            outset.state, first_depth = DECIDED, depths.now - outset.used
+        if start.state == VERDICT_DUE:
+            start.state, first_depth = DECIDED, depths.now - start.used
             if not self.is_remembered and first_depth < _NEARLY_FULL_PCT + depths.now_doubt / 2:
-                yield from depths.learn_now(outset.used, _FULL_VARIANCE)
+                yield from depths.learn_now(start.used, _FULL_VARIANCE)
         self._refresh(abs(block.used), run)
         yield
         is_sure = slow_v + fast_v < _MOST_SURE_SAG_V
         seen_v = run.smooth_v if is_sure else min(run.smooth_v, self._curve.full_v)
-        is_shown_empty = run.shown.pct <= 0 and not self._floor.volts
-        self._witness.note(block.used, seen_v, is_shown_empty, self._lows.has_passed_empty)
+        is_shown_empty = run.shown.pct <= 0 and not self.early_cut_off.volts
+        self.witness.note(block.used, seen_v, is_shown_empty, self._load.has_passed_empty)
 
     def _try_stored(self, block: Block, run: _Run) -> None:
-        trial, depth, (rest_v, slow_v, fast_v) = self._trial, self._depths.now, block.means_v()
-        is_unsure = run.outset.has_just_braked or slow_v + fast_v > _MOST_SURE_SAG_V
+        trial = self._trial
+        depth = self._depths.now
+        rest_v, slow_v, fast_v = block.means_v()
+        is_unsure = run.start.has_just_braked or slow_v + fast_v > _MOST_SURE_SAG_V
         if is_unsure and self._chemistry == "lfp":
             return
-        doubt_v = _learner.fast_doubt_v(fast_v, run.sag)
-        if run.outset.seconds < TRIAL_S / 2:
-            if not trial.passes_early(depth, rest_v, fast_v + slow_v, doubt_v):
+        error_v = _learner.fast_error_v(fast_v, run.sag)
+        if run.start.seconds < TRIAL_S / 2:
+            if not trial.passes_early(depth, rest_v, fast_v + slow_v, error_v):
                 self._guess_from(rest_v)
-        elif not trial.passes_late(depth, run.smooth_v, slow_v, doubt_v):
+        elif not trial.passes_late(depth, run.smooth_v, slow_v, error_v):
             self._guess_from(run.smooth_v)
 
     def _unlearn(self, run: _Run) -> "Iterator[None]":
-        """All that was learned since power-on rests on a current that is no longer believed."""
+        """Drop what was learned since power-on, as its current is no longer believed."""
         depths, cut_off, level = (
             self._depths,
             self._cut_off,
@@ -346,23 +349,23 @@ class Estimator:
         depths.load(self._at_power_on["depths"])
         depths.set_now(depths.at_level(level))
         run.sag, run.block = Sag(0.0, cut_off.ohm_ah), Block(0.0)
-        self._witness.restart()
+        self.witness.restart()
         yield
         self._refresh(0.0, run)
 
     def _follow_voltage(
         self, elapsed_s: float, cell_v: float, rate_c: "float | None", run: _Run
     ) -> "Iterator[None]":
-        lows, shown = self._lows, run.shown
-        cell_v = run.screen.without_current(elapsed_s, cell_v, self._cut_off.deepest_sag_v)
+        monitor, shown = self._load, run.shown
+        cell_v = run.outliers.without_current(elapsed_s, cell_v, self._cut_off.deepest_sag_v)
         run.sag.update(elapsed_s, cell_v, None)
-        sag_v = lows.expected_v - cell_v
-        used = self._unaided.count(elapsed_s, cell_v, sag_v)
-        lows.expected_v = self._volts_at(self._depths.now)
+        sag_v = monitor.expected_v - cell_v
+        used = self._voltage_only.count(elapsed_s, cell_v, sag_v)
+        monitor.expected_v = self._volts_at(self._depths.now)
         yield
         run.parking.note(elapsed_s, -draw_c_at(sag_v))
-        if not run.screen.is_odd:
-            lows.note(elapsed_s, cell_v, draw_c_at(sag_v))
+        if not run.outliers.is_outlier:
+            monitor.note(elapsed_s, cell_v, draw_c_at(sag_v))
             if rate_c is not None:
                 self._current.note(elapsed_s, cell_v, rate_c, run.sag.ohm_ah)
         if run.block.skip(elapsed_s):
@@ -371,15 +374,15 @@ class Estimator:
             self._refresh(0.0, run)
         estimate_pct = self._estimate_pct()
         shown.count(100 * used / self._cut_off.depth, estimate_pct)
-        if run.outset.is_settling or run.parking.state != RIDING:
+        if run.start.is_settling or run.parking.state != RIDING:
             shown.follow(elapsed_s, estimate_pct)
 
     def _refresh(self, counted: float, run: _Run) -> None:
-        """What only changes with the depths."""
-        depths, cut_depth = self._depths, self._floor.lesson_at(self._depths.now)
-        self._cut_off._use_floor(self._floor.volts, cut_depth)
+        """Update what only changes with the depths."""
+        depths, cut_depth = self._depths, self.early_cut_off.confirmed_depth(self._depths.now)
+        self._cut_off.use_early_cut_off(self.early_cut_off.volts, cut_depth)
         self._cut_off.update(counted, run.sag.ohm_ah)
-        self._lows.refresh(self._volts_at(depths.now), depths.at_level(0) / 100)
+        self._load.refresh(self._volts_at(depths.now), depths.at_level(0) / 100)
 
     def _volts_at(self, depth: float) -> float:
         return self._curve.volts_at(self._depths.level_at(depth))

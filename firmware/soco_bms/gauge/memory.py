@@ -1,6 +1,6 @@
 """What the gauge keeps over a power cut, and when that is worth the flash's wear. No I/O."""
 
-from ._floor import SAFE
+from ._empty import SAFE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,7 +24,8 @@ _SAME_GAIN = 0.003
 
 
 def _findings_of(estimator: "Estimator") -> object:
-    return estimator.suspicion, estimator._is_current_believed, estimator._floor.suspect_v
+    suspect_v = estimator.early_cut_off.suspect_v
+    return estimator.witness.finding, estimator.is_current_believed, suspect_v
 
 
 class Memory:
@@ -61,25 +62,25 @@ class Memory:
         self._paused_s, self._saved_risk = 0.0, SAFE
 
     def use_gain(self, gain: float) -> None:
-        """The divider's calibration, under which the curve is learned."""
+        """Note the divider's calibration. A new one restarts the estimator."""
         last, self._gain = self._gain, gain
         if last is not None and abs(gain - last) > _SAME_GAIN:
             self.estimator.restart(is_scale_new=True)
 
     def note(self, elapsed_s: float, current_a: "float | None") -> None:
-        estimator, floor = self.estimator, self.estimator._floor
+        estimator, early = self.estimator, self.estimator.early_cut_off
         is_stopped = current_a is not None and abs(current_a) < _STOPPED_A
-        is_stopped = is_stopped and estimator._is_current_believed
-        self._stopped_s = min(self._stopped_s + elapsed_s, _STOPPED_S) * is_stopped
+        is_stopped = is_stopped and estimator.is_current_believed
+        self._stopped_s = min(self._stopped_s + elapsed_s, _STOPPED_S) if is_stopped else 0.0
         self._paused_s = min(self._paused_s + elapsed_s, _LEAST_PAUSE_S)
         self._allowed_saves = min(self._allowed_saves + elapsed_s / EARNED_EVERY_S, _SPARE_SAVES)
-        if floor.state != self._saved_risk:
+        if early.state != self._saved_risk:
             # A risk of a cut-off cannot wait, and is only stored if it can be taken back.
-            needed = 1 if floor.state == SAFE else 2 if floor.is_lasting else _SAVES_FOR_RISKS / 2
+            needed = 1 if early.state == SAFE else 2 if early.is_lasting else _SAVES_FOR_RISKS / 2
             self.is_due = self._allowed_saves >= needed
         elif self._paused_s < _LEAST_PAUSE_S:
             self.is_due = False
-        elif self._allowed_saves >= 1 + _SAVES_FOR_RISKS * floor.is_near:
+        elif self._allowed_saves >= 1 + (_SAVES_FOR_RISKS if early.is_near else 0):
             saved = self._saved
             least_pct = _AT_A_STOP_PCT if self._stopped_s == _STOPPED_S else _ANYWAY_PCT
             self.is_due = (
@@ -89,7 +90,7 @@ class Memory:
             )
 
     def document(self) -> "dict[str, Any]":
-        """Counts as saved, so that a flash that fails is not tried again at once."""
+        """Return what to store, and count that as a save."""
         estimator = self.estimator
         # If the power goes before the next save, half the way to that will have been ridden.
         document = estimator.dump(0.0 if self._stopped_s else _ANYWAY_PCT / 2)
@@ -100,5 +101,5 @@ class Memory:
         document["gain"] = round(10_000 * (self._gain or 1))
         self._saved, self.is_due = (estimator.depth_pct, _findings_of(estimator)), False
         self._paused_s, self._allowed_saves = 0.0, self._allowed_saves - 1
-        self._saved_risk = estimator._floor.state
+        self._saved_risk = estimator.early_cut_off.state
         return document

@@ -3,24 +3,24 @@
 It goes by the configured curve alone, since learning would hide the fault.
 """
 
+from .._modules import explain
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .curve import Curve
 
-# The likely key, and what was seen. A stored finding is its place here, so add at the end.
+# The likely key, and the code of what was seen. A stored finding is its place here.
 _FINDINGS = (
-    ("", ""),
-    ("cells", "the voltage is too high for this many cells of this chemistry"),
-    ("chemistry", "the voltage stays flat as charge goes out, as with LFP or a far larger pack"),
-    ("capacity_ah", "the voltage falls far slower than the charge is counted out"),
-    ("capacity_ah", "the voltage falls far faster than the charge is counted out"),
-    ("chemistry", "the voltage falls steadily, where that of LFP would stay flat"),
-    ("cells", "the pack goes on well past empty, as with fewer cells or a lower empty_v"),
-    ("empty_v", "the pack gets full, but goes on well past the voltage that is taken for empty"),
+    None,
+    ("cells", "too_high"),
+    ("chemistry", "flat"),
+    ("capacity_ah", "too_slow"),
+    ("capacity_ah", "too_fast"),
+    ("chemistry", "not_flat"),
+    ("cells", "past_empty"),
+    ("empty_v", "lower_empty"),
 )
-_TOO_HIGH, _FLAT, _TOO_SLOW, _TOO_FAST, _NOT_FLAT, _PAST_EMPTY, _LOWER_EMPTY = range(
-    1, len(_FINDINGS)
-)
+_TOO_HIGH, _FLAT, _TOO_SLOW, _TOO_FAST, _NOT_FLAT, _PAST_EMPTY, _LOWER_EMPTY = 1, 2, 3, 4, 5, 6, 7
 
 # An eager charger stays below the first. A divider can err by up to the second, and one cell too
 # few gives more.
@@ -36,7 +36,7 @@ _MOST_PAST_EMPTY, _MOST_PAST_HIT = 11.0, 6.0
 _MARKS, _MOST_MARKS = 4, 7
 # Levels passed per percent counted. A label that is 40 % too high gives 1.5.
 _SLOWEST, _FASTEST = 0.5, 2.2
-_REST_DOUBT_V = 0.012
+_REST_ERROR_V = 0.012
 # LFP stays within this over the marks' span, and NMC never does.
 _FLAT_V = 0.06
 _PLATEAU_LEVELS = (30, 70)
@@ -48,25 +48,31 @@ class Witness:
         self._finding = self._high_readings = 0
         self._finding_left = self._since_mark = self._past_empty = 0.0
         self._marks_mv: list[int] = []
-        self._has_been_full = False
+        self.has_been_full = False
         low, high = _PLATEAU_LEVELS
         self._is_flat_curve = curve.volts_at(high) - curve.volts_at(low) < 2 * _FLAT_V
 
     @property
     def suspicion(self) -> "tuple[str, str] | None":
         """The key of [pack] that is most likely wrong, and why."""
-        return _FINDINGS[self._finding] if self._finding else None
+        finding = self.finding
+        return finding and (finding[0], explain(finding[1:]))
 
     @property
-    def _is_above_full(self) -> bool:
-        """But by no more than a divider can err."""
+    def finding(self) -> "tuple[str, str] | None":
+        """As `suspicion`, with a code in place of the words."""
+        return _FINDINGS[self._finding]
+
+    @property
+    def is_above_full(self) -> bool:
+        """Whether the voltage stays above full, but by no more than a divider can err."""
         return self._high_readings >= _HIGH_READINGS and self._finding != _TOO_HIGH
 
     def is_too_high(self, rest_v: float) -> bool:
         return rest_v > self._curve.full_v + _ABOVE_FULL_V
 
     def restart(self) -> None:
-        """The charge has changed unseen."""
+        """Drop the marks, since the charge has changed unseen."""
         self._marks_mv, self._since_mark, self._past_empty = [], 0.0, 0.0
 
     def note(
@@ -76,14 +82,15 @@ class Witness:
         self._finding_left -= abs(counted)
         if self._finding_left < 0:
             self._finding, self._finding_left = 0, 0.0
-        self._high_readings = (self._high_readings + 1) * self.is_too_high(rest_v)
-        self._past_empty = max(self._past_empty + counted, 0.0) * is_shown_empty
+        self._high_readings = self._high_readings + 1 if self.is_too_high(rest_v) else 0
+        self._past_empty = max(self._past_empty + counted, 0.0) if is_shown_empty else 0.0
         self._since_mark += counted
         if self._since_mark < -_MARK_EVERY:
             self.restart()
-        self._has_been_full = self._has_been_full or rest_v > self._curve.volts_at(_SURELY_FULL)
+        self.has_been_full = self.has_been_full or rest_v > self._curve.volts_at(_SURELY_FULL)
         if self._high_readings >= _HIGH_READINGS:
-            self._find(_TOO_HIGH * (rest_v > self._curve.full_v * _MOST_DIVIDER_SHARE))
+            if rest_v > self._curve.full_v * _MOST_DIVIDER_SHARE:
+                self._find(_TOO_HIGH)
         elif self._since_mark >= _MARK_EVERY or not self._marks_mv:
             self._marks_mv = self._marks_mv[1 - _MOST_MARKS :] + [round(rest_v * 1000)]
             self._since_mark = 0.0
@@ -115,7 +122,7 @@ class Witness:
             return 0
         curve, span = self._curve, _MARK_EVERY * (_MARKS - 1)
         first_v, last_v = self._marks_mv[-_MARKS] / 1000, self._marks_mv[-1] / 1000
-        least = curve.level_at(first_v - _REST_DOUBT_V) - curve.level_at(last_v + _REST_DOUBT_V)
+        least = curve.level_at(first_v - _REST_ERROR_V) - curve.level_at(last_v + _REST_ERROR_V)
         if self._is_flat_curve:
             # Any level may pass for any other on the plateau, but not all of it within one mark.
             plateau_v = curve.volts_at(sum(_PLATEAU_LEVELS) / 2)
@@ -127,12 +134,12 @@ class Witness:
         marks_mv, level_at = self._marks_mv, self._curve.level_at
         # A rise between two marks is a small charge that went unnoticed.
         rise_mv = max([later - earlier for earlier, later in zip(marks_mv, marks_mv[1:])])
-        if rise_mv >= 1000 * _REST_DOUBT_V:
+        if rise_mv >= 1000 * _REST_ERROR_V:
             return 0
         if recent_fall_v < _FLAT_V * 2 / 3:
             return _FLAT
         first_v, last_v = marks_mv[0] / 1000, marks_mv[-1] / 1000
-        most = level_at(first_v + _REST_DOUBT_V) - level_at(last_v - _REST_DOUBT_V)
+        most = level_at(first_v + _REST_ERROR_V) - level_at(last_v - _REST_ERROR_V)
         if len(marks_mv) < _MOST_MARKS or most > _SLOWEST * _MARK_EVERY * (_MOST_MARKS - 1):
             return 0
         least_mv = min(
@@ -147,5 +154,7 @@ class Witness:
         is_flat = marks_mv[-2] - marks_mv[-1] < 1000 * _FLAT_V / 2 and not self._is_flat_curve
         if is_flat:
             return _FLAT
-        # Otherwise the gauge was only too careful, as it is while it learns the capacity.
-        return (_LOWER_EMPTY if self._has_been_full else _PAST_EMPTY) * has_hit_empty
+        if not has_hit_empty:
+            # The gauge was only too careful, as it is while it learns the capacity.
+            return 0
+        return _LOWER_EMPTY if self.has_been_full else _PAST_EMPTY

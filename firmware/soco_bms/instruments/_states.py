@@ -2,6 +2,7 @@
 
 from .. import sources, storage
 from .._errors import in_words
+from .._modules import explain
 from ..sources._unstarted import Unstarted
 
 TYPE_CHECKING = False
@@ -58,8 +59,10 @@ def _source_state(name: str, source: "Any") -> "SourceState":
 def _add_gauge(state: "SourceState", gauge: "GaugeSource") -> None:
     state["code"], state["gain"] = gauge._code, gauge.gain
     estimator = gauge.memory.estimator
-    state["suspicion"], state["doubt"] = estimator.suspicion, estimator._doubt
-    state["floor_v"] = estimator._floor_v
+    state["suspicion"], state["doubt"] = estimator.suspicion, None
+    if fault := estimator.input_fault:
+        state["doubt"] = fault, explain((fault,))
+    state["floor_v"] = estimator.early_cut_off.likely_v
     if gauge._detail and gauge._code not in ("reading", "no_voltage"):
         state["detail"] = gauge._detail
 

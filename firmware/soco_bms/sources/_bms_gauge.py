@@ -8,7 +8,7 @@ from ..gauge.memory import FORMAT, GAUGE_FILE, Memory
 from ..storage import LEAST_GAIN, MOST_GAIN
 from ..tracking.feeds import FRESH_MS
 from ._cells import Cells
-from ._findings import alarms_of, lines_of
+from ._findings import lines_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -221,7 +221,7 @@ class BmsGauge:
         yield from estimator.turns(elapsed_s, voltage_v, current_a, cell_min_v)
         yield
         memory.note(elapsed_s, current_a)
-        self._code, self._refused_ms, self.alarms = "reading", 0, alarms_of(estimator)
+        self._code, self._refused_ms, self.alarms = "reading", 0, estimator.alarms
         if reading:
             is_apart = abs(estimator.shown_pct - reading.soc_permille / 10) > _APART_PCT
             self._apart_s = min(self._apart_s + min(elapsed_s, 5), _LASTING_S) * is_apart

@@ -1,27 +1,20 @@
 """What a gauge tells of its estimator, whether a divider feeds that or a BMS."""
 
+from .._words import say
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..gauge.estimator import Estimator
 
-_ALARMS = {"no_current": "no current", "high_current": "current wrong", "above_full": "above full"}
 
-
-def doubt_in_words(doubt: "tuple[str, str]", has_divider: bool) -> str:
-    if doubt[0] != "above_full":
-        return doubt[1] + "; so the gauge goes by the voltage alone, which is less exact"
-    return doubt[1] + ("; calibrate the divider" if has_divider else "; check the charger")
+def input_fault_in_words(fault: str, has_divider: bool) -> str:
+    if fault != "above_full":
+        return say((fault,)) + "; so the gauge goes by the voltage alone, which is less exact"
+    return say((fault,)) + ("; calibrate the divider" if has_divider else "; check the charger")
 
 
 def floor_in_words(cell_v: float, cells: int) -> str:
     return f"the BMS cuts off early, near {cell_v:.2f} V a cell ({cell_v * cells:.1f} V)"
-
-
-def alarms_of(estimator: "Estimator") -> "tuple[str, ...]":
-    """The display has room for 15 characters of each."""
-    suspicion, doubt = estimator.suspicion, estimator._doubt
-    alarms = ("check " + suspicion[0].split("_")[0],) if suspicion else ()
-    return alarms + (_ALARMS[doubt[0]],) if doubt else alarms
 
 
 def lines_of(estimator: "Estimator", gain: "float | None") -> "list[str]":
@@ -38,8 +31,8 @@ def lines_of(estimator: "Estimator", gain: "float | None") -> "list[str]":
         lines.append(
             "  the charge may be wrong; check {} under [pack]: {}".format(*estimator.suspicion)
         )
-    if estimator._doubt:
-        lines.append("  " + doubt_in_words(estimator._doubt, gain is not None))
-    if estimator._floor_v:
-        lines.append("  " + floor_in_words(estimator._floor_v, estimator.pack[0]))
+    if estimator.input_fault:
+        lines.append("  " + input_fault_in_words(estimator.input_fault, gain is not None))
+    if estimator.early_cut_off.likely_v:
+        lines.append("  " + floor_in_words(estimator.early_cut_off.likely_v, estimator.pack[0]))
     return lines

@@ -10,7 +10,7 @@ from ..packs.reading import Reading
 from ..policy import ReadingPolicy
 from ..storage import LEAST_GAIN, MOST_GAIN
 from . import Source
-from ._findings import alarms_of, lines_of
+from ._findings import lines_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -157,9 +157,9 @@ class GaugeSource(Source):
             yield from estimator.turns(elapsed_s, voltage_v, current_a)
             yield
             memory.note(elapsed_s, current_a)
-            shown_pct, alarms = estimator.shown_pct, alarms_of(estimator)
+            shown_pct, alarms = estimator.shown_pct, estimator.alarms
         method = "counting the controller's current"
-        if not estimator._is_current_believed:
+        if not estimator.is_current_believed:
             method, current_a = "without the controller's current", None
         elif current_a is None:
             method = "from filtered voltage alone, as no current comes from the controller"

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from soco_bms.gauge.estimator import Estimator
-from soco_bms.sources._findings import doubt_in_words, floor_in_words
+from soco_bms.sources._findings import floor_in_words, input_fault_in_words
 
 from ..._basics.errors import UserError
 from ..._bike.config.curves import empty_mv, estimator_settings
@@ -36,10 +36,10 @@ def _findings(estimator: Estimator, said: set[object]) -> Iterator[tuple[object,
     """Yields the estimator's new findings, each with its words."""
     if (suspicion := estimator.suspicion) and suspicion not in said:
         yield suspicion, "the charge may be wrong; check {} under [pack]: {}".format(*suspicion)
-    if (doubt := estimator._doubt) and doubt not in said:
-        yield doubt, doubt_in_words(doubt, has_divider=True)
-    if estimator._floor.volts and "floor" not in said:
-        yield "floor", floor_in_words(estimator._floor.volts, estimator.pack[0])
+    if (fault := estimator.input_fault) and fault not in said:
+        yield fault, input_fault_in_words(fault, has_divider=True)
+    if estimator.early_cut_off.volts and "floor" not in said:
+        yield "floor", floor_in_words(estimator.early_cut_off.volts, estimator.pack[0])
 
 
 def print_estimates(

@@ -1,23 +1,32 @@
-"""Whether the current that is reported can be the pack's, by what the voltage does meanwhile."""
+"""Checks the gauge's inputs: a single false voltage, and a current that cannot be the pack's."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .curve import Curve
+    from .sag import Sag
+
+# A sample may be this far from what the last ones and its current would give: always, and as a
+# share of the step in the current's sag. Warm measured cells stay within it until they are empty.
+_OUTLIER_V, _STEP_SHARE = 0.08, 0.5
+# The pack may have cooled, so a step can be larger by this share until swings of this weight.
+_UNKNOWN_SHARE, _KNOWN_WEIGHT = 3.0, 10.0
+# With no current known, a sag may be this much deeper than any before it.
+_NEW_SAG_V = 0.15
+_UNLOADED_MEAN_S = 1.0
+# So much of a ride may be passed over, and that is earned back in a minute. What lasts longer, or
+# keeps coming, is real.
+_MOST_PASSED_S, _EARNED_SHARE = 3.1, 0.05
 
 # A stored state is its place here, so add at the end.
 BELIEVED, TOO_SMALL, TOO_LARGE = range(3)
-DOUBTS = (
-    None,
-    ("no_current", "the voltage falls as under load, but little or no current is reported"),
-    ("high_current", "the current that is reported is far more than the voltage shows"),
-)
+CURRENT_FAULTS = (None, "no_current", "high_current")
 
 # A current this large, over some seconds, is neither absent nor a tenth of the real one.
 _REAL_C, _REAL_A, _DRAW_S = 0.7, 22.0, 4.0
 # Short of that, the voltage at rest must not fall by this much and by so many levels: a few, and
 # some for each percent counted. It falls less when a charger is pulled.
 _LEAST_FALL_V, _LEAST_LEVELS, _LEVELS_PER_PCT = 0.09, 4.0, 3.0
-_MEAN_S, _REST_DOUBT_V, _COMPARED_PCT = 10.0, 0.025, 8.0
+_MEAN_S, _REST_ERROR_V, _COMPARED_PCT = 10.0, 0.025, 8.0
 # The sag at 1 C of a pack in a frost. The one that is learned would rest on the same current.
 _MOST_SAG_V = 0.45
 # In a hard frost it is more still, so a fall under this current or more proves nothing.
@@ -30,7 +39,43 @@ _MOST_C, _MOST_A, _HELD_S, _LEAST_OHM_AH = 4.0, 120.0, 40.0, 0.03
 _CALM_S = 900.0
 
 
+class OutlierFilter:
+    """Keeps a single dip, spike or late frame from being believed.
+
+    Each method returns the voltage to go by. `is_outlier` tells that it is not the one given.
+    """
+
+    def __init__(self, cell_v: float, fast_v: float) -> None:
+        self.is_outlier = False
+        self._unloaded_v, self._fast_v = cell_v - fast_v, fast_v
+        self._spare_s = _MOST_PASSED_S
+
+    def with_current(self, elapsed_s: float, cell_v: float, rate_c: float, sag: "Sag") -> float:
+        fast_v, share = sag.ohm_ah * rate_c, _STEP_SHARE
+        step_v = fast_v - self._fast_v
+        if step_v * (cell_v - fast_v - self._unloaded_v) > 0:
+            share += _UNKNOWN_SHARE / (1 + sag.weight / _KNOWN_WEIGHT)
+        return self._believed_v(elapsed_s, cell_v, fast_v, share * abs(step_v))
+
+    def without_current(self, elapsed_s: float, cell_v: float, deepest_sag_v: float) -> float:
+        return self._believed_v(elapsed_s, cell_v, 0.0, deepest_sag_v + _NEW_SAG_V)
+
+    def _believed_v(self, elapsed_s: float, cell_v: float, fast_v: float, slack_v: float) -> float:
+        innovation_v, cost_s = cell_v - fast_v - self._unloaded_v, min(elapsed_s, 1.0)
+        self.is_outlier = abs(innovation_v) > _OUTLIER_V + slack_v and cost_s <= self._spare_s
+        if self.is_outlier:
+            self._spare_s -= cost_s
+            return self._unloaded_v + fast_v
+        self._spare_s = min(self._spare_s + _EARNED_SHARE * elapsed_s, _MOST_PASSED_S)
+        share = elapsed_s / (elapsed_s + _UNLOADED_MEAN_S)
+        self._unloaded_v += innovation_v * share
+        self._fast_v += (fast_v - self._fast_v) * share
+        return cell_v
+
+
 class CurrentCheck:
+    """Judges whether the reported current can be the pack's, by what the voltage does."""
+
     def __init__(self, curve: "Curve", capacity_ah: float) -> None:
         self.state = BELIEVED
         self._curve, self._full_v = curve, curve.volts_at(_RESTED_FULL)
@@ -64,13 +109,13 @@ class CurrentCheck:
             self._top_v, self._counted, self._fallen = least_rest_v, 0.0, 0.0
 
     def compare(self) -> None:
-        """Every few seconds."""
+        """Compare the voltage's fall with the count. Call it every few seconds."""
         if self.state == TOO_LARGE:
             return
         top_v, level_at = self._top_v, self._curve.level_at
         rest_v = self._mean_v - _MOST_SAG_V * min(self._mean_c, 0)
         if top_v - rest_v > _LEAST_FALL_V:
-            fallen = level_at(top_v - _REST_DOUBT_V) - level_at(rest_v + _REST_DOUBT_V)
+            fallen = level_at(top_v - _REST_ERROR_V) - level_at(rest_v + _REST_ERROR_V)
             self._fallen = max(self._fallen, fallen)
         if self._fallen > _LEAST_LEVELS + _LEVELS_PER_PCT * abs(self._counted):
             self.state = TOO_SMALL
