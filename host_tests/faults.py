@@ -237,8 +237,9 @@ def no_room_to_start(rig):
 
 
 def flash_full(rig):
-    with patch("soco_bms.flash.store.open", side_effect=OSError(28), create=True):
-        rig.bms._app.gauge.store.save()
+    store = rig.bms._app.gauge.store
+    store._write = Mock(side_effect=OSError(28))
+    store.save()
 
 
 def no_littlefs(rig):
@@ -255,7 +256,7 @@ def comes_and_goes(folder, stays_from_ms=60_000):
         return daly(request) if now_ms % 6000 < 1000 or now_ms > stays_from_ms else None
 
     rigs.append(Rig(folder, DALY + "source.hold_s = 3", wired=answer))
-    return rigs[0].then(wait_ms=9500 - rigs[0].board.now_ms)
+    return rigs[0].then(wait_ms=9900 - rigs[0].board.now_ms)
 
 
 def flooding(folder):

@@ -113,7 +113,6 @@ while True:
     ]
 
 
-@pytest.mark.xfail(strict=True, reason="the pack's UART is not emptied by bms.start()")
 def test_a_reply_that_came_during_a_long_stop_is_not_told_after_it():
     for before_ms in range(2000, 2800, 25):
         steps = [

@@ -22,12 +22,27 @@ def blink_times_ms(emulator: "Emulator") -> "tuple[int, int]":
     return _BLINK_WAITING if emulator.state == health.SILENT else _BLINK_TROUBLE
 
 
-async def blink(set_led: "Callable[[bool], None]", emulator: "Emulator", pause: "Pause") -> None:
+class Led:
     """Steady while answering, a flash each second while there is no bike, fast for trouble."""
-    while True:
-        on_ms, off_ms = blink_times_ms(emulator)
-        set_led(True)
-        await pause(on_ms)
-        if off_ms:
-            set_led(False)
-            await pause(off_ms)
+
+    def __init__(self, emulator: "Emulator", write: "Callable[[bool], None] | None") -> None:
+        self._emulator = emulator
+        self._write = write
+
+    def set(self, is_on: bool) -> None:
+        if self._write:
+            self._write(is_on)
+
+    def stop(self) -> None:
+        self.set(False)
+
+    async def run(self, pause: "Pause") -> None:
+        while True:
+            on_ms, off_ms = blink_times_ms(self._emulator)
+            await self._show(True, on_ms, pause)
+            if off_ms:
+                await self._show(False, off_ms, pause)
+
+    async def _show(self, is_on: bool, duration_ms: int, pause: "Pause") -> None:
+        self.set(is_on)
+        await pause(duration_ms)

@@ -13,11 +13,6 @@ if TYPE_CHECKING:
     from .radio.adapter import Radio
     from .shapes.config import LinkConfig, SourceConfig
 
-TOO_SMALL = (
-    "this ESP32 has too little RAM for Bluetooth beside the gauge, so its radio is left off. "
-    "Take the gauge out of the configuration, or use a Pico W or an ESP32-S3"
-)
-
 # What NimBLE takes as it starts, and what the system keeps beside it. A connection takes some
 # kilobytes of that, so none is tried with less than the third.
 _RADIO_BYTES, _RESERVE_BYTES, _CONNECTION_BYTES = 32_768, 12_288, 8192

@@ -36,8 +36,3 @@ def unload(name: str) -> None:
         sys.modules.pop(name, None)
         if hasattr(sys.modules.get(package), module):
             delattr(sys.modules[package], module)
-
-
-def unload_all_but(kept: "set[str]") -> None:
-    for name in sorted(set(sys.modules) - kept, reverse=True):
-        unload(name)

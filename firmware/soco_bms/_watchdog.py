@@ -6,6 +6,8 @@ in an ESP32's RTC memory.
 
 import machine
 
+from ._modules import load
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -18,17 +20,13 @@ _SETTLED_S = 20
 _MOST_WITH_RADIO, _MOST_WITH_WATCHDOG = 3, 5
 
 # The note: two flags, and two counts of up to _MOST_COUNT.
-_IS_ARMED, _IS_YOUNG, _BITES_SHIFT, _FAILED_STARTS_SHIFT, _MOST_COUNT = 1, 2, 2, 10, 255
+_IS_ARMED, _IS_YOUNG, _RESETS_SHIFT, _FAILED_STARTS_SHIFT, _MOST_COUNT = 1, 2, 2, 10, 255
 
 # The registers' addresses are from pico-sdk's addressmap.h and watchdog.h.
 _CHIP_ID, _RP2040_PART, _RP2040_WATCHDOG, _RP2350_WATCHDOG = 0x40000000, 2, 0x40058000, 0x400D8000
 _REASON, _NOTE, _SCRATCH_4 = 0x08, 0x0C, 0x1C
 # watchdog_enable() leaves that word, and machine.reset() and the UF2 loader replace it.
 _ENABLE_BIT, _TIMEOUT_BIT, _WAS_ENABLED_WORD = 0x40000000, 1, 0x6AB73121
-
-_ESP32_NOTE_START = b"soco"
-# Nearly six days, since it cannot be switched off. ESP-IDF holds four times this in 32 bits.
-_ESP32_RESTING_MS = 500_000_000
 
 
 class _Rp2:
@@ -56,55 +54,31 @@ class _Rp2:
         self._words[self._base] = 0
 
 
-class _Esp32:
-    def __init__(self, port: "Any") -> None:
-        cause = port.reset_cause()
-        self.is_still_counting: bool = cause == port.SOFT_RESET
-        self.has_timed_out: bool = cause == port.WDT_RESET
-        # machine.reset() cannot be told from a crash. A brown-out is reported as a power-on, but
-        # unlike a real one it leaves our note in place.
-        self.has_crashed: bool = cause in (port.HARD_RESET, port.PWRON_RESET)
-        self._memory = port.RTC().memory
-
-    def read_note(self) -> int:
-        """An owner's program may keep its own data there. We then assume the least."""
-        data: bytes = self._memory()
-        if data.startswith(_ESP32_NOTE_START):
-            return int.from_bytes(data[len(_ESP32_NOTE_START) :], "little")
-        return _IS_ARMED if data else 0
-
-    def write_note(self, note: int) -> None:
-        data: bytes = self._memory()
-        if not data or data.startswith(_ESP32_NOTE_START):
-            self._memory(_ESP32_NOTE_START + note.to_bytes(4, "little"))
-
-    def rest(self) -> None:
-        machine.WDT(timeout=_ESP32_RESTING_MS)
-
-
 class Watchdog:
     """Make it first of all: a soft reset leaves the chip's running, and this puts it to rest.
 
-    `bite_count` is how often it has reset the board since power-on, and `failed_start_count` how
+    `reset_count` is how often it has reset the board since power-on, and `failed_start_count` how
     many starts in a row a hang or a crash has soon ended.
     """
 
     def __init__(self) -> None:
-        self._chip = chip = _Esp32(machine) if hasattr(machine, "SOFT_RESET") else _Rp2()
+        is_esp32 = hasattr(machine, "SOFT_RESET")
+        chip = load("_esp32_watchdog").Esp32(machine, _IS_ARMED) if is_esp32 else _Rp2()
+        self._chip = chip
         self._timer: machine.WDT | None = None
         self._is_young = True
-        self.bite_count = self.failed_start_count = 0
+        self.reset_count = self.failed_start_count = 0
         note = chip.read_note()
-        bite_count = note >> _BITES_SHIFT & _MOST_COUNT
+        reset_count = note >> _RESETS_SHIFT & _MOST_COUNT
         if chip.is_still_counting:
-            self.bite_count = bite_count
+            self.reset_count = reset_count
             if note & _IS_ARMED:
                 chip.rest()
         else:
-            has_bitten = chip.has_timed_out and note & _IS_ARMED
-            if has_bitten:
-                self.bite_count = min(bite_count + 1, _MOST_COUNT)
-            if (has_bitten or chip.has_crashed) and note & _IS_YOUNG:
+            has_fired = chip.has_timed_out and note & _IS_ARMED
+            if has_fired:
+                self.reset_count = min(reset_count + 1, _MOST_COUNT)
+            if (has_fired or chip.has_crashed) and note & _IS_YOUNG:
                 self.failed_start_count = min((note >> _FAILED_STARTS_SHIFT) + 1, _MOST_COUNT)
         self._write_note()
 
@@ -117,7 +91,7 @@ class Watchdog:
         return self.failed_start_count < _MOST_WITH_RADIO
 
     def arm(self) -> None:
-        """Unless its resets have not helped."""
+        """Start the chip's watchdog, unless its resets have not helped."""
         if self.failed_start_count < _MOST_WITH_WATCHDOG:
             self._timer = machine.WDT(timeout=TIMEOUT_MS)
             self._write_note()
@@ -130,12 +104,15 @@ class Watchdog:
             self._write_note()
 
     def rest(self) -> None:
-        """For when the owner has stopped the emulator."""
+        """Suspend the chip's watchdog, since the owner has stopped the emulator."""
         if self._timer:
             self._chip.rest()
         self._timer, self._is_young = None, False
         self._write_note()
 
     def _write_note(self) -> None:
-        counts = self.bite_count << _BITES_SHIFT | self.failed_start_count << _FAILED_STARTS_SHIFT
-        self._chip.write_note(counts | _IS_ARMED * self.is_armed | _IS_YOUNG * self._is_young)
+        counts = (
+            self.reset_count << _RESETS_SHIFT | self.failed_start_count << _FAILED_STARTS_SHIFT
+        )
+        flags = (_IS_ARMED if self.is_armed else 0) | (_IS_YOUNG if self._is_young else 0)
+        self._chip.write_note(counts | flags)

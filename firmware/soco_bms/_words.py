@@ -31,6 +31,7 @@ FRESHNESS = {
 NOT_HEARD = "it is not heard: it is out of range, asleep, or taken by the phone app"
 TAKEN = "it is heard, but takes no connection: close the phone app"
 DROPPED = "the link dropped: the BMS is out of range, or has gone to sleep"
+_REVERSED = "its current contradicts the direction it states, so the sign is reversed; "
 _UNANSWERED = "it connects, but does not answer: wake it with a load or its charger"
 
 _CALLS = {"start": "bms.start()", "connect": "bms.connect()", "scan_all": "bms.scan(all=True)"}
@@ -42,6 +43,7 @@ _WORDS: "dict[str, Any]" = {
     "source": FRESHNESS,
     "alarm": "alarm: {}",
     "error": "{}: {}",
+    "error_at": "at {} s, {}: {}",
     "restarted": "{} task restarted",
     "interrupted": "tick interrupted",
     "unstarted": "{} could not start",
@@ -54,8 +56,8 @@ _WORDS: "dict[str, Any]" = {
     },
     "the_source": "the source {}",
     "bus_stopped": ("stopped; {call} goes on", "start"),
-    "switched_off": ("it has been switched off; {call} starts it", "start"),
     "tap_behind": "the computer fell behind; {} bytes not shown",
+    "reply_delay": "Reply delay: least {}, median {}, most {} ms",
     "display": {True: "display found", False: "display lost"},
     "slow_led": "LED given up: the radio chip is slow or absent",
     # A stored file, by its name.
@@ -63,7 +65,7 @@ _WORDS: "dict[str, Any]" = {
     "unusable_file": "{} cannot be kept on this board ({})",
     "unwritable": "{} cannot be written ({})",
     # A BMS.
-    "reversed": "its current contradicts the direction it states, so the sign is reversed; {} {}",
+    "reversed": {True: _REVERSED + "set {}", False: _REVERSED + "take out {}"},
     # The gauge.
     "too_high": "the voltage is too high for this many cells of this chemistry",
     "flat": "the voltage stays flat as charge goes out, as with LFP or a far larger pack",

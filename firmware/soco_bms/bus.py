@@ -77,7 +77,7 @@ class Bus:
             self._heard_ms = None
         return self._heard_ms is None
 
-    async def run(self, pause: "Callable[[int], Awaitable[None]]") -> None:
+    async def run(self, pause: "Callable[[int], Awaitable[object]]") -> None:
         while True:
             self._read()
             # Staying with a request to its end gives the reply an exact start, at any tick rate.

@@ -1,22 +1,33 @@
 """`bms`, the object at the REPL. Most of its work is in `instruments/`, and loaded when needed."""
 
+import gc
+
 from . import fields
+from ._modules import load, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
+    from typing import Any
 
     from .app import App
-    from .radio.adapter import Radio
-    from .shapes.report import Facts, Report
+    from .shapes.report import Report
     from .storage import Settings
 
 USUAL_CORRECTION = 0.08
+
+# With less free than this, the words leave the RAM again after each use.
+_ROOMY_BYTES = 32_768
+_WORDS = ("instruments._status", "instruments._details", "_words", "_code_names")
 
 
 def _show(lines: "Iterable[str]") -> None:
     for line in lines:
         print(line)
+
+
+def _commands() -> "Any":
+    return load("instruments._commands")
 
 
 class Console:
@@ -53,39 +64,25 @@ class Console:
         self._battery.release(names or fields.NAMES)
 
     def poke(self, byte: int, value: int) -> None:
-        from .instruments._poke import poke
-
-        _show(poke(self._app.emulator, byte, value))
+        _show(load("instruments._poke").poke(self._app.emulator, byte, value))
 
     def calibrate(self, voltage: float) -> None:
-        from .instruments._commands import calibrate
-
-        _show(calibrate(self._app, voltage, USUAL_CORRECTION))
+        _show(_commands().calibrate(self._app, voltage, USUAL_CORRECTION))
 
     def save(self) -> None:
-        from .instruments._commands import save
-
-        _show(save(self._app, self._settings))
+        _show(_commands().save(self._app, self._settings))
 
     def forget(self) -> None:
-        from .instruments._commands import forget
-
-        _show(forget(self._app))
+        _show(_commands().forget(self._app))
 
     def scan(self, seconds: float = 6, all: bool = False) -> None:
-        from .instruments._commands import scan
-
-        _show(scan(self._app, seconds, all))
+        _show(self._scan(seconds, all))
 
     def disconnect(self) -> None:
-        from .instruments._commands import disconnect
-
-        _show(disconnect(self._app))
+        _show(_commands().disconnect(self._app))
 
     def connect(self) -> None:
-        from .instruments._commands import connect
-
-        connect(self._app)
+        _commands().connect(self._app)
 
     def stop(self) -> None:
         self._app.stop()
@@ -95,35 +92,36 @@ class Console:
             self._app.start()
 
     def help(self) -> None:
-        from .instruments.help import help_lines
-
-        _show(help_lines())
+        _show(load("instruments.help").help_lines())
 
     def report(self) -> "Report":
-        from .instruments._report import report_of
-
-        return report_of(self._app, self._settings)
+        report: Report = self._in_words("report_of")
+        return report
 
     def status(self) -> None:
-        from .instruments._status import status_lines
+        _show(self._in_words("status_lines"))
 
-        _show(status_lines(self._app, self._settings))
+    def _in_words(self, function_name: str) -> "Any":
+        try:
+            facts = load("instruments._facts").facts_of(self._app, self._settings)
+            return getattr(load("instruments._status"), function_name)(facts)
+        finally:
+            if hasattr(gc, "mem_free") and gc.mem_free() < _ROOMY_BYTES:
+                for name in _WORDS:
+                    unload("soco_bms." + name)
 
     def _tap(self) -> None:
-        """What `--via-board` types."""
+        """Show the bus to the computer. `--via-board` and the page type this."""
         self._app.wait_until_free()
-        from .instruments.tap import serve_repl
+        load("instruments.tap").serve_repl(self._app, self._facts)
 
-        serve_repl(self._app, self._facts)
-
-    def _facts(self) -> "Facts":
+    def _facts(self) -> "Any":
         # No tick runs while a module is loaded.
         self._app.wait_until_free()
-        from .instruments._report import facts_of
+        return load("instruments._facts").facts_for_the_host(self._app, self._settings)
 
-        return facts_of(self._app, self.report())
+    def _scan(self, *arguments: object) -> "Any":
+        return _commands().scan(self._app, *arguments)
 
-    def _started_radio(self) -> "Radio":
-        from .instruments._commands import started_radio
-
-        return started_radio(self._app)
+    def _started_radio(self) -> "Any":
+        return _commands().started_radio(self._app)

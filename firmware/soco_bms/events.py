@@ -4,6 +4,11 @@ from collections import deque, namedtuple
 
 from . import clock
 from ._errors import frames_of, text_of
+from ._modules import explain
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 _KEPT_EVENTS = 12
 _MAX_TEXT_CHARS = 120
@@ -12,12 +17,14 @@ Event = namedtuple("Event", ("uptime_s", "text", "times"))
 
 
 class EventLog:
+    """`coded` has the events with coded values for their texts. `_words.py` explains those."""
+
     def __init__(self) -> None:
         self.uptime_s = 0
-        self._error: BaseException | None = None
-        self._error_place, self._error_s = "", 0
+        self.coded: deque[Event] = deque((), _KEPT_EVENTS)
+        # The uptime, the place and the exception of the last error that was not a Ctrl-C.
+        self.last_error: list[Any] = [0, "", None]
         self._second_began_ms = clock.ticks_ms()
-        self._ring: deque[Event] = deque((), _KEPT_EVENTS)
 
     def advance(self, now_ms: int) -> None:
         """Count whole seconds, since the tick counter itself wraps after twelve days."""
@@ -25,35 +32,40 @@ class EventLog:
         self.uptime_s += seconds
         self._second_began_ms = clock.ticks_add(self._second_began_ms, seconds * 1000)
 
-    def add(self, text: str) -> None:
-        """A repeat moves its entry to the end and counts, so that it cannot push others out."""
-        text = text[:_MAX_TEXT_CHARS]
-        ring: deque[Event] = deque((), _KEPT_EVENTS)
+    def add(self, text: object) -> None:
+        """Log a text or a coded value. A repeat is counted, so that it cannot push others out."""
+        if isinstance(text, str):
+            text = text[:_MAX_TEXT_CHARS]
+        events: deque[Event] = deque((), _KEPT_EVENTS)
         times = 1
-        for event in self._ring:
+        for event in self.coded:
             if event.text == text:
                 times += event.times
             else:
-                ring.append(event)
-        ring.append(Event(self.uptime_s, text, times))
-        self._ring = ring
+                events.append(event)
+        events.append(Event(self.uptime_s, text, times))
+        self.coded = events
 
-    def add_error(self, where: str, error: BaseException) -> None:
-        """Never raises for want of memory. The error is kept as it is, which takes none."""
+    def add_error(self, where: object, error: BaseException) -> None:
+        """Log an exception, with a text or a coded value for its place. Raises no MemoryError."""
         if isinstance(error, Exception):
-            self._error, self._error_place, self._error_s = error, where, self.uptime_s
+            # In place, which takes no memory.
+            self.last_error[0] = self.uptime_s
+            self.last_error[1] = where
+            self.last_error[2] = error
         try:
-            self.add(f"{where}: {text_of(error)}")
+            self.add(("error", where, text_of(error)[:_MAX_TEXT_CHARS]))
         except MemoryError:
             pass
 
     def traceback(self) -> "list[str]":
-        """Of the last error that was not a Ctrl-C: when and what, and then where."""
-        error, where, uptime_s = self._error, self._error_place, self._error_s
+        """Return the last error's time and words, and then the calls that it came through."""
+        uptime_s, where, error = self.last_error
         if error is None:
             return []
-        text = f"{where}: {text_of(error)}"[:_MAX_TEXT_CHARS]
-        return [f"at {uptime_s} s, {text}"] + frames_of(error)
+        text = text_of(error)[:_MAX_TEXT_CHARS]
+        return [explain(("error_at", uptime_s, where, text))] + frames_of(error)
 
     def recent(self) -> "list[Event]":
-        return list(self._ring)
+        """Return the events in words, the oldest first."""
+        return [Event(uptime_s, explain(text), times) for uptime_s, text, times in self.coded]

@@ -1,9 +1,10 @@
-"""The pins and peripherals, and how rp2 and esp32 differ in them."""
+"""Opens the pins and peripherals, in which rp2 and esp32 differ. It is unloaded after the boot."""
 
 import errno
 
 import machine
 
+from ._modules import moved_to
 from ._watchdog import TIMEOUT_MS
 from .frames import BAUD_RATE
 
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    from ._voltmeter import Voltmeter
     from .shapes.config import DisplayConfig, LedConfig, LinkConfig, UartConfig
 
 # Holds the longest reply of any pack. esp32 refuses a buffer that is not larger than 128 bytes.
@@ -27,28 +29,8 @@ _RADIO_SELECT_PIN = 25
 _NEOPIXEL_TIMING_NS = (400, 850, 800, 450)
 _NEOPIXEL_GREEN = b"\x10\x00\x00"
 _NEOPIXEL_DARK = b"\x00\x00\x00"
-_VOLTMETER_SAMPLES = 16
-# Of 65535: within 1 % of either end, or unsteady by 10 %, as a loose wire is.
-_LEAST_COUNTS, _MOST_COUNTS, _MOST_SPREAD_COUNTS = 650, 64900, 6500
-_RP2_VOLTS_PER_COUNT = 3.3 / 65535
 
-
-class Voltmeter:
-    def __init__(self, adc: "Any", is_calibrated: bool) -> None:
-        self._adc = adc
-        self._is_calibrated = is_calibrated
-
-    def read(self) -> "float | None":
-        """Volts at the pin, or None if it is at either end of its range or floats."""
-        read_u16 = self._adc.read_u16
-        counts: list[int] = [read_u16() for _ in range(_VOLTMETER_SAMPLES)]
-        least, most = min(counts), max(counts)
-        if least < _LEAST_COUNTS or most > _MOST_COUNTS or most - least > _MOST_SPREAD_COUNTS:
-            return None
-        if self._is_calibrated:
-            total_uv: int = sum(self._adc.read_uv() for _ in range(_VOLTMETER_SAMPLES))
-            return total_uv / _VOLTMETER_SAMPLES / 1e6
-        return sum(counts) / _VOLTMETER_SAMPLES * _RP2_VOLTS_PER_COUNT
+__getattr__ = moved_to("_voltmeter", "Voltmeter")
 
 
 class _CheckedSoftI2C:
@@ -86,7 +68,7 @@ class Hardware:
         self._is_rp2 = port == "rp2"
         # Whether a UART's flush() can be trusted to wait for the last stop bit.
         self.is_flush_exact = self._is_rp2
-        self._is_classic_esp32 = not self._is_rp2 and _has_pin(_CLASSIC_ONLY_PIN)
+        self.is_classic_esp32 = not self._is_rp2 and _has_pin(_CLASSIC_ONLY_PIN)
 
     def output(self, pin: int, level: int) -> machine.Pin:
         return machine.Pin(pin, machine.Pin.OUT, value=level)
@@ -117,7 +99,7 @@ class Hardware:
             uart.init(baudrate=baud_rate)
 
     def _pulled_up(self, pin: int) -> machine.Pin:
-        if self._is_classic_esp32 and pin in _CLASSIC_PINS_NOT_PULLED_UP:
+        if self.is_classic_esp32 and pin in _CLASSIC_PINS_NOT_PULLED_UP:
             return machine.Pin(pin)
         return machine.Pin(pin, machine.Pin.IN, machine.Pin.PULL_UP)
 
@@ -125,7 +107,9 @@ class Hardware:
         # Raw counts saturate at both ends of a 3.3 V knob on esp32; read_uv() reaches neither.
         return self._open_adc(pin).read_u16
 
-    def voltmeter(self, pin: int) -> Voltmeter:
+    def voltmeter(self, pin: int) -> "Voltmeter":
+        from ._voltmeter import Voltmeter
+
         return Voltmeter(self._open_adc(pin), not self._is_rp2)
 
     def _open_adc(self, pin: int) -> machine.ADC:

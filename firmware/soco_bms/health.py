@@ -1,8 +1,9 @@
 """What was heard lately: the state of the bus in one word, and when the next poll is far off."""
 
 from . import clock
+from ._modules import moved_to
 
-# Released here.
+# Programs may import it from here too.
 from .tracking.controller import Controller as Controller
 
 ANSWERING = "answering"
@@ -14,17 +15,6 @@ NOISY = "noisy"
 SILENT = "silent"
 STOPPED = "stopped"
 
-EXPLANATIONS = {
-    ANSWERING: "the bike is polling, and we answer",
-    NO_READING: "the bike is polling, but the source gives no reading, so we stay silent",
-    YIELDING: "another battery is answering, so we stay silent",
-    NOT_POLLED: "the bike is talking, but not to the battery",
-    SWAPPED: "A and B are swapped: exchange the two bus wires",
-    NOISY: "bytes arrive, but no frames: check the wires and the ground",
-    SILENT: "nothing on the bus: is the bike on, and wired?",
-    STOPPED: "the emulator is stopped",
-}
-
 # What C5 5C, the start of every request, becomes on an inverted line.
 SWAPPED_HEADER = b"\x1d\xd4"
 _SWAPPED_SIGHTINGS = 3
@@ -32,6 +22,8 @@ _RECENT_MS = 2000
 # After a poll. The usual period is 358 ms, but that of a bike with no tracker box is unpublished.
 _LEAST_FREE_MS, _MOST_FREE_MS = 45, 180
 _LONGEST_CHORE_MS = 35
+
+__getattr__ = moved_to("_words", "EXPLANATIONS")
 
 
 class BusHealth:

@@ -1,7 +1,8 @@
 """What the display shows, and the task that keeps it up to date."""
 
 from . import clock, health
-from ._blinking import blink, blink_times_ms  # noqa: F401
+from ._blinking import Led
+from ._blinking import blink_times_ms as blink_times_ms
 from .lcd import COLUMNS, Lcd
 from .tracking.feeds import FALLBACK, HELD
 
@@ -60,6 +61,10 @@ def screen_lines(emulator: "Emulator") -> "tuple[str, str]":
     return top, note
 
 
+async def blink(set_led: "Callable[[bool], None]", emulator: "Emulator", pause: "Pause") -> None:
+    await Led(emulator, set_led).run(pause)
+
+
 async def _sleep(delay_ms: int) -> None:
     clock.sleep_us(1000 * delay_ms)
 
@@ -88,6 +93,9 @@ class Display:
                     self._set_present(False)
             await pause(_SEARCH_MS)
 
+    def state(self) -> bool:
+        return self.is_present
+
     def stop(self) -> None:
         """Show that the emulator has stopped, since the last lines would stay on the display."""
         if self.is_present:
@@ -113,4 +121,4 @@ class Display:
     def _set_present(self, is_present: bool) -> None:
         if is_present != self.is_present:
             self.is_present = is_present
-            self._emulator.events.add("display found" if is_present else "display lost")
+            self._emulator.events.add(("display", is_present))

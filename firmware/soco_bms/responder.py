@@ -81,7 +81,7 @@ class Responder:
         self._replied_ms: int | None = None
         self._overlaps = self._replies_until_listening = 0
         self._polls_to_yield = 0
-        self._unknown_request = b""
+        self.unknown_request = b""
 
     def receive(self, data: bytes, after_ms: int, now_ms: int) -> None:
         """`data` arrived at some time between `after_ms` and `now_ms`."""
@@ -100,7 +100,7 @@ class Responder:
             self._parse(data, after_ms, now_ms)
 
     def _parse(self, data: bytes, after_ms: int, now_ms: int) -> None:
-        """Apart from `receive`, which bus.py needs to be small."""
+        """Cut the bytes into frames. It is apart from `receive`, which must stay small."""
         has_frame = False
         for kind, raw in self._parser.feed(data):
             if kind == FRAME:
@@ -154,13 +154,17 @@ class Responder:
         self._echo = told.replies[self._asked_key]
         return self._echo
 
+    def leave_a_poll(self) -> None:
+        """Leave the next poll unanswered, so that another battery can be heard."""
+        self._polls_to_yield = max(1, self._polls_to_yield)
+
     def age(self, now_ms: int) -> None:
         """Let the controller's status and any pokes expire. Call it several times a second."""
         self.controller.age(now_ms)
         self._battery.end_pokes(now_ms, self.controller.is_moving)
 
     def _drop_request(self) -> None:
-        """Somebody else has the line, so the moment to answer is past."""
+        """Give up any reply that is due, since somebody else has the line."""
         if self.is_asked:
             self.is_asked = False
             self.counts["yielded" if self._polls_to_yield else "late"] += 1
@@ -188,7 +192,7 @@ class Responder:
             self._take_poll(reply_key(frame[2], frame[5]), after_ms, now_ms)
         else:
             self.counts["unsupported"] += 1
-            self._unknown_request = frame
+            self.unknown_request = frame
 
     def _take_poll(self, key: int, after_ms: int, now_ms: int) -> None:
         self.counts["polls"] += 1
@@ -211,4 +215,4 @@ class Responder:
             self._overlaps += 1
             if self._overlaps == _OVERLAPS_BEFORE_LISTENING:
                 self._overlaps, self._replies_until_listening = 0, _REPLIES_BETWEEN_LISTENS
-                self._polls_to_yield = max(1, self._polls_to_yield)
+                self.leave_a_poll()

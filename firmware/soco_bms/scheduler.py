@@ -1,7 +1,7 @@
 """Gives the tasks their turns from a soft timer, which leaves the REPL free.
 
 `asyncio.run` would end at mpremote's first Ctrl-C, and asyncio has one loop, which an owner's
-main.py may want. So a task is a plain coroutine that awaits its `pause`, and a tick resumes the
+main.py may want. So a task is a plain coroutine that awaits `clock.pause`, and a tick resumes the
 bus if bytes are waiting, or else, on a quiet line, the task that has been due the longest.
 A task may run for 6 ms between pauses without delaying a reply.
 """
@@ -12,14 +12,15 @@ from . import clock
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Awaitable, Callable, Coroutine, Generator
+    from collections.abc import Awaitable, Callable, Coroutine
+    from typing import Any
 
     from .bus import Bus
     from .events import EventLog
     from .flash.guard import GuardedFlash
 
-    Pause = Callable[[int], Awaitable[None]]
-    Work = Callable[[Pause], Coroutine[None, None, None]]
+    Pause = Callable[[int], Awaitable[Any]]
+    Work = Callable[[Pause], Coroutine[Any, Any, None]]
 
 # A request is recognised at its third byte, and then has 5.2 ms to go.
 TICK_MS = 3
@@ -31,28 +32,14 @@ _MAX_POSTPONED_MS = 100
 class _Task:
     def __init__(self, name: str, work: "Work") -> None:
         self.name = name
+        self.work = work
         self.due_ms = clock.ticks_ms()
-        self._work = work
-        self._steps: Coroutine[None, None, None] | None = None
-
-    def __await__(self) -> "Generator[None, None, None]":
-        yield
-
-    # What MicroPython's `await` calls.
-    __iter__ = __await__
-
-    def pause(self, delay_ms: int) -> "Awaitable[None]":
-        self.due_ms = clock.ticks_add(clock.ticks_ms(), delay_ms)
-        return self
-
-    def take_turn(self) -> None:
-        """After any exception, a Ctrl-C too, the next turn begins the work anew."""
-        steps, self._steps = self._steps or self._work(self.pause), None
-        steps.send(None)
-        self._steps = steps
+        self.steps: Coroutine[Any, Any, None] | None = None
 
 
 class Scheduler:
+    """`restarts` has how often a task has raised an exception, and the uptime of the last time."""
+
     def __init__(
         self,
         bus: "Bus",
@@ -60,13 +47,14 @@ class Scheduler:
         events: "EventLog",
         flash: "GuardedFlash | None" = None,
     ) -> None:
-        self._bus, self._events, self._flash = bus, events, flash
+        self.restarts = [0, 0]
+        self._bus = bus
+        self._events = events
+        self._flash = flash
         self._bus_task = _Task("bus", bus.run)
         self._tasks = [_Task(*each) for each in work]
         self._next = self._tasks[0]
         self._is_closed = False
-        # Of tasks that raised: how often, and the uptime of the last time.
-        self._restart_count = self._restarted_s = 0
 
     def tick(self, _timer: object = None) -> None:
         try:
@@ -78,14 +66,19 @@ class Scheduler:
             # Whatever got out of here would be printed, into mpremote's conversation.
             self._bus.release()
             self._choose_next()
-            self._events.add_error("tick interrupted", error)
+            self._events.add_error(("interrupted",), error)
+
+    def run_next(self) -> None:
+        """Give a turn to the task that has been due the longest, or at first to the first."""
+        self._run(self._next)
+        self._choose_next()
 
     def close(self) -> None:
-        """A tick that the timer has already queued does nothing."""
+        """Make a tick that the timer has already queued do nothing."""
         self._is_closed = True
 
     def _give_turns_without_collecting(self) -> None:
-        """A collection closes forgotten files, which would enter littlefs a second time."""
+        # A collection closes forgotten files, which would enter littlefs a second time.
         try:
             gc.disable()
             self._give_turns()
@@ -104,18 +97,29 @@ class Scheduler:
         if overdue_ms > _MAX_POSTPONED_MS or (
             overdue_ms >= 0 and not is_busy and self._bus.is_quiet(now_ms)
         ):
-            self._run(self._next)
-            self._choose_next()
+            self.run_next()
 
     def _run(self, task: _Task) -> None:
+        """Resume a task. After any exception, a Ctrl-C too, its next turn begins the work anew."""
+        steps = task.steps
+        task.steps = None
+        delay_ms = _RESTART_MS
         try:
-            task.take_turn()
+            if steps:
+                delay_ms = steps.send(clock.ticks_ms())
+            else:
+                steps = task.work(clock.pause)
+                delay_ms = steps.send(None)
+            task.steps = steps
         except StopIteration:
-            task.pause(_RESTART_MS)
+            pass
         except Exception as error:
-            task.pause(_RESTART_MS)
-            self._restart_count, self._restarted_s = self._restart_count + 1, self._events.uptime_s
-            self._events.add_error(task.name + " task restarted", error)
+            self.restarts[0] += 1
+            self.restarts[1] = self._events.uptime_s
+            # Before the log, which may fail too.
+            task.due_ms = clock.ticks_add(clock.ticks_ms(), delay_ms)
+            self._events.add_error(("restarted", task.name), error)
+        task.due_ms = clock.ticks_add(clock.ticks_ms(), delay_ms)
 
     def _choose_next(self) -> None:
         for task in self._tasks:

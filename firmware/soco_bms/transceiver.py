@@ -1,18 +1,17 @@
 """Sends on a half-duplex line, and lets go of it whatever happens."""
 
 from . import clock
+from ._modules import moved_to
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from machine import UART, Pin
-
-    from .hardware import Hardware
 
 _DRIVER_LEAD_US = 20
 # On rp2 a longer sleep can overrun by a millisecond.
 _LONGEST_SLEEP_US = 1000
+
+__getattr__ = moved_to("_pack_uart", "PackUart")
 
 
 def sleep_until(deadline_us: int) -> None:
@@ -74,41 +73,3 @@ def send(
 ) -> None:
     """Returns when the last stop bit is out."""
     Sender(uart, de, byte_us, is_flush_exact).send(frame, clock.ticks_us())
-
-
-class PackUart:
-    """The second UART, as packs.poller needs it."""
-
-    def __init__(
-        self,
-        uart: "UART",
-        de: "Pin | None",
-        is_free_time: "Callable[[], bool]",
-        hardware: "Hardware | None" = None,
-    ) -> None:
-        self._uart = uart
-        self._de = de
-        self._is_free_time = is_free_time
-        self._hardware = hardware
-        self._sender = Sender(uart, de, 0, hardware is not None and hardware.is_flush_exact)
-
-    def read_waiting(self, max_bytes: int) -> bytes:
-        count = min(self._uart.any(), max_bytes)
-        return (self._uart.read(count) or b"") if count else b""
-
-    def set_baud_rate(self, baud_rate: int) -> None:
-        if self._hardware:
-            self._hardware.set_baud_rate(self._uart, baud_rate)
-        else:
-            self._uart.init(baudrate=baud_rate)
-        self._sender._byte_us = 10_000_000 // baud_rate + 1
-
-    def may_write(self) -> bool:
-        """With a DE pin a write blocks for longer than a turn, so no poll may be near."""
-        return self._de is None or self._is_free_time()
-
-    def write(self, data: bytes) -> None:
-        if self._de:
-            self._sender.send(data, clock.ticks_us())
-        else:
-            self._uart.write(data)

@@ -231,14 +231,14 @@ def gauge_it(flash, voltage_v, cell_count):
 def _assert_same_but_for_the_percentage(plain, make_gauged, flash):
     before = plain.told(9000)
     source = plain.bms._app.emulator.feeds[0].source
-    replies, cells_mv = source._poller.link.reply_count, source._reading.cells_mv
+    replies, cells_mv = source.poller.link.reply_count, source.poller.latest.cells_mv
     is_whole = abs(sum(cells_mv) / 1000 - before.voltage_v) < 2
     gauge_it(flash, before.voltage_v, len(cells_mv) * is_whole)
     gauged = make_gauged()
     told = gauged.told(9000)
     assert told[:1] + told[2:] == before[:1] + before[2:]
     assert gauged.bms.report()["origins"]["soc"] == "gauge", printed(gauged.bms.status)
-    assert gauged.bms._app.emulator.feeds[0].source.source._poller.link.reply_count >= replies - 1
+    assert gauged.bms._app.emulator.feeds[0].source.poller.link.reply_count >= replies - 1
     gauged.bms.forget()
 
 

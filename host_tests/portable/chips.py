@@ -18,7 +18,7 @@ def move_to_esp32(flash):
 
 def time_turns(table):
     """A list that gains (start, length) in us for each turn of a task other than the bus's."""
-    scheduler, board, turns = table.bms._app._scheduler, table.board, []
+    scheduler, board, turns = table.bms._app.scheduler, table.board, []
     run = scheduler._run
 
     def timed_run(task):
@@ -40,7 +40,7 @@ def test_a_long_reply_is_whole_whenever_it_comes(flash):
             flash, variant, lambda ask, reply=reply: ask[:2] == b"NW" and reply, 115200
         )
         assert bridge.told(1000 if variant == "jk" else 9000).soc_pct == 40
-        link = bridge.bms._app.emulator.feeds[0].source._poller.link
+        link = bridge.bms._app.emulator.feeds[0].source.poller.link
         for delay_ms in delays_ms:
             bridge.pack.delay_ms, count = delay_ms, link.reply_count
             bridge.run(2000)

@@ -74,7 +74,7 @@ def test_an_exception_in_any_task_is_logged_and_the_task_restarts(flash):
         ("bus", table.board.bus, "transmit"),
         ("source", table.board, "read_volts"),
         ("housekeeping", app.emulator, "keep_time"),
-        ("memory", app, "_free_time"),
+        ("memory", app, "free_time"),
         ("display", indicators, "screen_lines"),
         ("led", table.board, "set_pin"),
     ):

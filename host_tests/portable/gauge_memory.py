@@ -125,6 +125,28 @@ def test_a_parked_bike_writes_once_and_a_full_flash_is_reported(flash):
     assert "cannot be written" in printed(gauge.bms.status) and gauge.told(0)
 
 
+def test_a_save_that_fails_for_any_reason_is_reported_and_tried_again(flash):
+    for error in (MemoryError(), OSError(28)):
+        tries = []
+
+        def failing(*arguments, error=error, tries=tries):
+            tries.append(arguments)
+            raise error
+
+        gauge = Gauge(flash, VOLTS[70])
+        store.open = failing
+        try:
+            gauge.run(20_000)
+        finally:
+            del store.open
+        # The bike is parked, so nothing but the failure makes another save due.
+        assert 3 <= len(tries) <= 5 and "cannot be written" in gauge.events()
+        gauge.run(17_000)
+        assert json.loads(read(flash + FILE))["format"] == 1
+        assert not any("cannot be written" in line for line in gauge.bms.report()["details"])
+        gauge.bms.forget()
+
+
 def test_too_few_cells_are_named_in_the_status_and_on_the_display(flash):
     gauge = Gauge(flash, 17 * 4.15, "gauge, 16 cells")
     gauge.run(42_000)

@@ -57,10 +57,10 @@ def test_the_file_is_written_once_and_costs_no_poll(flash):
     assert json.loads(read(path(flash))) == {"format": 1, "protocol": "ant", "dialect": 1}
     answered = [poll.status is not None for poll in bridge.bike.polls]
     assert all(answered[answered.index(True) :])
-    assert [store.save_count for store in bridge.bms._app._stores] == [1]
+    assert bridge.bms._app.emulator.feeds[0].source.store.save_count == 1
     bridge = Bridge(flash, "auto", answer, baud_rate)
     bridge.told(10_000)
-    assert [store.save_count for store in bridge.bms._app._stores] == [0]
+    assert bridge.bms._app.emulator.feeds[0].source.store.save_count == 0
 
 
 def test_nothing_is_written_for_what_is_asked_first_anyway_or_for_silence(flash):
@@ -117,7 +117,7 @@ def test_a_slow_dalys_late_reply_does_not_pass_for_the_older_dialect(flash):
             told = [poll.status for poll in bridge.bike.polls if poll.status]
             assert {(status.soc_pct, status.temp_c) for status in told} == {(77, 27)}, delay_ms
             assert [request[1] for request in bridge.pack.requests].count(0x80) == wrong_requests
-            assert [store.save_count for store in bridge.bms._app._stores] == [save_count]
+            assert bridge.bms._app.emulator.feeds[0].source.store.save_count == save_count
 
 
 def test_a_pack_that_keeps_changing_its_dialect_is_saved_three_times(flash):
@@ -126,7 +126,7 @@ def test_a_pack_that_keeps_changing_its_dialect_is_saved_three_times(flash):
     for _ in range(8):
         turn[0] += 1
         assert bridge.told(6000).soc_pct == (96, 41)[turn[0] % 2]
-    assert [store.save_count for store in bridge.bms._app._stores] == [3]
+    assert bridge.bms._app.emulator.feeds[0].source.store.save_count == 3
 
 
 def test_a_longer_wait_holds_from_the_next_request_on(flash):

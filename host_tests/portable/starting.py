@@ -81,15 +81,15 @@ def test_the_last_traceback_says_where_and_keeps_the_password_out(flash):
     linked = Linked(flash, "jbd, password", [jbd()])
     assert linked.bms.report()["traceback"] == []
 
-    def leaky_read(now_ms):
+    def leaky_read():
         raise KeyError("s3cr3t")
 
-    linked.bms._app.radio_pack.read = leaky_read
+    linked.bms._app.radio().tend = leaky_read
     linked.run(300)
     linked.bms._app.emulator.events.add_error("tick interrupted", KeyboardInterrupt())
     what, *frames = linked.bms.report()["traceback"]
     assert "source task restarted: KeyError" in what and "s3cr3t" not in linked.status()
-    assert "emulator" in frames[-2] and frames[-2].endswith("in read_source")
+    assert "radio" in frames[-2] and ", in " in frames[-2]
     assert frames[-1] in linked.status() and frames[-1].endswith("in leaky_read")
 
 

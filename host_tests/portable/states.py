@@ -33,7 +33,7 @@ def test_a_wired_bms_and_its_fallback_each_have_a_code(flash):
     assert (main["code"], main["detail"]) == ("implausible", "200 %")
     assert (fallback["code"], fallback["detail"]) == ("misfit", "96.1 V")
     bridge.is_linked = False
-    bridge.run(3000)
+    bridge.run(5000)
     assert states(bridge)["sources"][0]["code"] == "no_answer"
 
 
@@ -54,7 +54,7 @@ def test_a_radio_link_has_one_for_its_state_and_one_for_its_cause(flash):
 
 def test_what_could_not_start_has_one(flash):
     configure(flash, "display", sda=9)
-    assert states(Table(flash))["missing_parts"] == {"the display": "ValueError: bad SDA pin"}
+    assert states(Table(flash))["missing_parts"] == {"display": "ValueError: bad SDA pin"}
     with Failing("pack", MemoryError(), 2):
         found = states(Bridge(flash, "daly", Daly()))
     assert found["sources"][0]["code"] == "no_memory" and not found["missing_parts"]

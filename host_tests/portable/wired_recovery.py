@@ -12,7 +12,7 @@ def test_an_echo_is_no_reply_and_every_pack_is_back_soon_after_a_silence(flash):
     for name, protocol, answer, baud_rate, expected in every_pack():
         bridge = Bridge(flash, protocol, answer, baud_rate)
         bridge.line.echoes, bridge.is_linked = True, False
-        link = bridge.bms._app.emulator.feeds[0].source._poller.link
+        link = bridge.bms._app.emulator.feeds[0].source.poller.link
         assert bridge.told(2500) is None and not link.reply_count, name
         bridge.is_linked = True
         while not bridge.bike.status:

@@ -82,14 +82,13 @@ _ON_EITHER_LINK = {
     "power": _step(
         "cut_power",
         duration_ms=st.integers(0, 6000),
-        # The heap is still empty at the first places, which the start does not try twice.
-        error_at=st.none() | st.integers(40, 500) | st.integers(40, 1500),
+        # The first places load the code that tries twice, while the heap is still empty.
+        error_at=st.none() | st.integers(20, 500) | st.integers(20, 1500),
     ),
-    # A longer stop meets the known fault that test_recovery.py marks as expected to fail.
     "repl": _step(
         "pause_from_repl",
         calls=st.just(("stop", "start")),
-        duration_ms=_TIMES_MS.map(lambda duration_ms: min(duration_ms, 12_000)),
+        duration_ms=_TIMES_MS,
     ),
 }
 _ON_THE_RADIO = {

@@ -31,7 +31,7 @@ class GuardedFlash:
     def __init__(self, flash: "Any") -> None:
         self.is_busy = False
         self._flash = flash
-        self._after_stall: Callable[[], None] | None = None
+        self.after_stall: Callable[[], None] | None = None
 
     def readblocks(self, block: int, buffer: bytearray, offset: int) -> None:
         try:
@@ -60,8 +60,8 @@ class GuardedFlash:
             self.is_busy = False
 
     def _report_stall(self, began_us: int) -> None:
-        if self._after_stall and clock.ticks_diff(clock.ticks_us(), began_us) > _STALL_US:
-            self._after_stall()
+        if self.after_stall and clock.ticks_diff(clock.ticks_us(), began_us) > _STALL_US:
+            self.after_stall()
 
 
 def guard(after_stall: "Callable[[], None] | None" = None) -> "GuardedFlash | None":
@@ -74,5 +74,5 @@ def guard(after_stall: "Callable[[], None] | None" = None) -> "GuardedFlash | No
         vfs.mount(filesystem, "/")
         _mounted.append(flash)
     if _mounted and after_stall:
-        _mounted[0]._after_stall = after_stall
+        _mounted[0].after_stall = after_stall
     return _mounted[0] if _mounted else None

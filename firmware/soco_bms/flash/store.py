@@ -3,11 +3,13 @@
 import json
 import os
 
-from .. import storage
+from .. import clock, storage
+from .._modules import explain
 from .guard import guard
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Awaitable, Callable
     from typing import Any, Protocol
 
     from .guard import GuardedFlash
@@ -22,54 +24,109 @@ if TYPE_CHECKING:
 
 
 _MAX_BYTES = 1024
+# An open file takes 1148 bytes in one piece on littlefs, and the text some 500 more.
+# A word has 4 bytes.
+_RESERVE_WORDS = 448
+# A gauge that fears a cut-off must be saved after the very next poll.
+_CHECK_MS = 100
+_WAIT_MS = 15
+# The wait after a failed save doubles, so that a full flash is not worn out by the tries.
+_FIRST_RETRY_MS = 1000
+_LONGEST_RETRY_MS = 60_000
+
+# Set aside between the saves, so that they find room however broken up the heap becomes.
+# A list, since clearing one frees its items at once.
+_reserve: "list[list[None]]" = [[]]
 
 
 class Store:
-    """`problem` says why the file was set aside, or why it cannot be written."""
+    """`failure` is a coded value: why the file was set aside, or why it cannot be written."""
 
     def __init__(self, root: str, name: str, known_format: int, memory: "Remembering") -> None:
         self.path = root + name
-        self.problem: str | None = None
-        self.save_count = self.put_off_count = 0
-        self._name, self._memory = name, memory
+        self.failure: tuple[str, ...] | None = None
+        self.save_count = 0
+        self.put_off_count = 0
+        self._name = name
+        self._memory = memory
         self._guard: GuardedFlash | None = None
-        self._is_there = self._is_usable = self._has_failed = False
+        self._is_there = False
+        self._is_usable = False
+        self._must_retry = False
+        _set_ram_aside()
         try:
             self._recall(known_format)
             self._guard = guard()
             self._is_usable = True
         except OSError as error:
-            self.problem = f"{self._name} cannot be kept on this board ({error})"
+            self.failure = "unusable_file", name, str(error)
+
+    @property
+    def problem(self) -> "str | None":
+        """`failure` in words."""
+        words: str | None = explain(self.failure)
+        return words
 
     @property
     def is_due(self) -> bool:
-        return self._is_usable and self._memory.is_due
+        return self._is_usable and (self._must_retry or self._memory.is_due)
+
+    async def run(
+        self,
+        may_save: "Callable[[int], bool]",
+        log: "Callable[[object], None]",
+        pause: "Callable[[int], Awaitable[object]]",
+    ) -> None:
+        """Save whenever that is due and `may_save` at that time, and log each save that fails."""
+        retry_ms = _FIRST_RETRY_MS
+        while True:
+            await pause(_WAIT_MS if self.is_due else _CHECK_MS)
+            if self.is_due and may_save(clock.ticks_ms()):
+                self.save()
+                if self._must_retry:
+                    log(self.failure)
+                    await pause(retry_ms)
+                    retry_ms = min(2 * retry_ms, _LONGEST_RETRY_MS)
+                else:
+                    retry_ms = _FIRST_RETRY_MS
 
     def save(self) -> None:
-        """May block for an erase of the flash. Inside another file operation it does nothing."""
+        """Write the file, which may block for an erase. Inside a file operation, do nothing."""
         if self._guard and self._guard.is_busy:
             self.put_off_count += 1
             return
-        text = json.dumps(self._memory.document(), separators=(",", ":"))
-        # littlefs replaces a file's content in one step when it is closed, but makes a new file
-        # empty first. Renaming each time would triple the wear.
-        path = self.path if self._is_there else self.path + ".new"
+        # First, so that it also holds after a Ctrl-C.
+        self._must_retry = True
         try:
-            with open(path, "w") as file:
-                file.write(text)
-            if not self._is_there:
-                os.rename(path, self.path)
-        except OSError as error:
-            self.problem, self._has_failed = f"{self._name} cannot be written ({error})", True
-            return
-        self._is_there, self.save_count = True, self.save_count + 1
-        if self._has_failed:
-            self.problem, self._has_failed = None, False
+            self._write()
+        except Exception as error:
+            self.failure = "unwritable", self._name, str(error) or type(error).__name__
+        else:
+            self._must_retry = False
+            self.save_count += 1
+            if self.failure and self.failure[0] == "unwritable":
+                self.failure = None
+        finally:
+            _set_ram_aside()
 
     def remove(self) -> None:
         self._is_there = False
+        self._must_retry = False
         if storage.exists(self.path):
             os.remove(self.path)
+
+    def _write(self) -> None:
+        # littlefs replaces a file's content in one step when it is closed, but makes a new file
+        # empty first. Renaming each time would triple the wear.
+        path = self.path if self._is_there else self.path + ".new"
+        document = self._memory.document()
+        _reserve[0].clear()
+        text = json.dumps(document, separators=(",", ":"))
+        with open(path, "w") as file:
+            file.write(text)
+        if not self._is_there:
+            os.rename(path, self.path)
+        self._is_there = True
 
     def _recall(self, known_format: int) -> None:
         if not storage.exists(self.path):
@@ -79,5 +136,13 @@ class Store:
             self._is_there = True
         except Exception as error:
             # Whatever is in that file, the boot goes on.
-            reason, kept_path = str(error) or type(error).__name__, storage.set_aside(self.path)
-            self.problem = f"{self._name} was set aside as {kept_path}: {reason}"
+            reason = str(error) or type(error).__name__
+            self.failure = "set_aside", self._name, storage.set_aside(self.path), reason
+
+
+def _set_ram_aside() -> None:
+    try:
+        _reserve[0] = _reserve[0] or [None] * _RESERVE_WORDS
+    except MemoryError:
+        # The next save tries again.
+        pass

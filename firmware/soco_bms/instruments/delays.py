@@ -2,6 +2,8 @@
 
 from array import array
 
+from .._modules import explain
+
 _KEPT_COUNT = 64
 _MOST_US = 65535
 
@@ -28,4 +30,4 @@ class ReplyDelays:
 
 
 def in_words(summary_ms: "list[float]") -> str:
-    return "Reply delay: least {:.2f}, median {:.2f}, most {:.2f} ms".format(*summary_ms)
+    return str(explain(["reply_delay"] + [f"{ms:.2f}" for ms in summary_ms]))

@@ -50,15 +50,15 @@ _TEXT_PIECE_CHARS = 48
 class Tap:
     def __init__(self) -> None:
         self.dropped_bytes = 0
-        self._records = Backlog(_BUFFER_BYTES)
+        self.records = Backlog(_BUFFER_BYTES)
 
     def note(self, end_us: int, is_sent: bool, data: bytes) -> None:
-        if not self._records.add(struct.pack(RECORD_HEAD, end_us, is_sent, len(data)) + data):
+        if not self.records.add(struct.pack(RECORD_HEAD, end_us, is_sent, len(data)) + data):
             self.dropped_bytes += len(data)
 
     def take(self) -> bytes:
-        records = self._records.take(_BUFFER_BYTES)
-        self._records.has_reached_gap()
+        records = self.records.take(_BUFFER_BYTES)
+        self.records.has_reached_gap()
         return records
 
 
@@ -94,9 +94,9 @@ def _end_line(tap: Tap) -> str:
 def _bus_lines(tap: Tap) -> "Iterator[str]":
     """Until the buffer is empty, so that a record is never split between answers."""
     clock.sleep_ms(_BATCH_MS)
-    while len(data := tap._records.take(_LINE_BYTES)) == _LINE_BYTES:
+    while len(data := tap.records.take(_LINE_BYTES)) == _LINE_BYTES:
         yield _data_line(data)
-    tap._records.has_reached_gap()
+    tap.records.has_reached_gap()
     # Now, since what is dropped while these two lines wait belongs to the next answer.
     end_line = _end_line(tap)
     if data:
@@ -155,7 +155,7 @@ def serve(
         key = read_key(limit_ms)
         if key != LEAVE_A_POLL:
             return key
-        responder._polls_to_yield = max(1, responder._polls_to_yield)
+        responder.leave_a_poll()
         return ASK_BUS
 
     try:
@@ -164,9 +164,7 @@ def serve(
     finally:
         app.watch(None)
         if tap.dropped_bytes:
-            app.emulator.events.add(
-                f"the computer fell behind; {tap.dropped_bytes} bytes not shown"
-            )
+            app.emulator.events.add(("tap_behind", tap.dropped_bytes))
     write_line(FAREWELL)
 
 

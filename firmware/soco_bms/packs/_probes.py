@@ -21,17 +21,3 @@ def without_probes(reading: Reading, ignored: "Sequence[int]") -> Reading:
     fields = list(reading)
     fields[3:5] = [max(temps_dc) if temps_dc else None, temps_dc]
     return Reading(*fields)
-
-
-def probe_lines(reading: Reading, ignored: "Sequence[int]") -> "list[str]":
-    probes = probes_of(reading)
-    words = [
-        f"{number}={dc / 10:g}" + " (left out)" * (number in ignored) for number, dc in probes
-    ]
-    lines = ["  probes, C: " + ", ".join(words)] if words else []
-    for number in ignored:
-        if number not in dict(probes):
-            lines.append(f"  ignore_probes names probe {number}, which the BMS has not reported")
-    if ignored and without_probes(reading, ignored).temp_dc is None:
-        lines.append("  ignore_probes leaves no probe, so the temperature is not measured")
-    return lines

@@ -1,5 +1,6 @@
-"""Daly's fault bits: those that all its protocols share, and the graded ones of newer units."""
+"""Daly's fault bits, which all its protocols share."""
 
+from .._modules import moved_to
 from .protocol import byte_alarms
 
 STATES = ("idle", "charging", "discharging")
@@ -17,26 +18,7 @@ _ALARMS = (
     "current sensor,voltage sensor,short circuit,too low to charge",
 )
 
-# The first eight bytes each begin with two levels of three bits.
-_LEVEL_BYTES = 8
-_GRADED = (
-    "cell high,,,cell low,,,-,charger link",
-    "cell spread,,,charge too hot,,,-,load link",
-    "charge too cold,,,discharge too hot,,,charge MOSFET hot,MOSFET probe",
-    "discharge too cold,,,temperature spread,,,discharge MOSFET hot,MOSFET probe",
-    "pack high,,,pack low,,,short circuit,-",
-    "charge over-current,,,discharge over-current,,,too low to charge,too high to discharge",
-    "charge low,,,health low,,,-,parallel link",
-    "MOSFET hot,,,thermal runaway",
-    "",
-    "",
-    "",
-    "front-end chip,front-end chip,front-end chip,cell sensor,sense wire,voltage sensor,"
-    "current sensor,cell probe",
-    "cell probe,EEPROM,flash,clock,charge MOSFET open,discharge MOSFET open,precharge,precharge",
-    # MOSFETs switched off on command, and the fan, heater and current limiter at work.
-    "-,-,-,-,-,-,-,heater",
-)
+__getattr__ = moved_to("packs.daly_modbus", "graded_alarms_of")
 
 
 def alarms_of(data: bytes) -> "list[str]":
@@ -47,21 +29,15 @@ def alarms_of(data: bytes) -> "list[str]":
     for index in range(_PAIR_BYTES):
         warning_bits[index] = (bits[index] & _WARNING_MASKS[index]) << 1
         bits[index] &= ~_WARNING_MASKS[index]
-    return _named(bits, warning_bits, _ALARMS) + [f"fault code {data[7]}"] * bool(data[7])
+    alarms = named_alarms(bits, warning_bits, _ALARMS)
+    if data[7]:
+        alarms.append(f"fault code {data[7]}")
+    return alarms
 
 
-def graded_alarms_of(data: bytes) -> "list[str]":
-    """From the fourteen bytes of registers 6D to 73. Level 1 is a warning."""
-    bits, warning_bits = bytearray(data), bytearray(_LEVEL_BYTES)
-    for index in range(_LEVEL_BYTES):
-        if data[index]:
-            first, second = data[index] & 7, data[index] >> 3 & 7
-            bits[index] = data[index] & 0xC0 | (first > 1) | (second > 1) << 3
-            warning_bits[index] = (first == 1) | (second == 1) << 3
-    return _named(bits, warning_bits, _GRADED)
-
-
-def _named(bits: bytearray, warning_bits: bytearray, tables: "tuple[str, ...]") -> "list[str]":
+def named_alarms(
+    bits: bytearray, warning_bits: bytearray, tables: "tuple[str, ...]"
+) -> "list[str]":
     warnings = [name + " warning" for name in byte_alarms(bytes(warning_bits), tables)]
     return warnings + byte_alarms(bytes(bits), tables)
 

@@ -2,7 +2,7 @@
 
 import struct
 
-from .daly_alarms import STATES, alarms_of, graded_alarms_of, state_name
+from .daly_alarms import STATES, alarms_of, named_alarms, state_name
 from .modbus import READ, WRITE, ModbusProtocol, read_request, words
 from .protocol import ACKNOWLEDGEMENT, REQUEST, UNKNOWN, Request
 
@@ -30,6 +30,28 @@ _FIELDS: "tuple[tuple[NumberKey, int, int, int, int], ...]" = (
     ("cycles", 0x33, 0x4C, 0, 1),
     ("mosfet_temp_dc", 0x42, 0x5A, 40, 10),
     ("board_temp_dc", 0x43, 0x5B, 40, 10),
+)
+
+# The graded alarms of newer units. The first eight bytes each
+# begin with two levels of three bits.
+_LEVEL_BYTES = 8
+_GRADED = (
+    "cell high,,,cell low,,,-,charger link",
+    "cell spread,,,charge too hot,,,-,load link",
+    "charge too cold,,,discharge too hot,,,charge MOSFET hot,MOSFET probe",
+    "discharge too cold,,,temperature spread,,,discharge MOSFET hot,MOSFET probe",
+    "pack high,,,pack low,,,short circuit,-",
+    "charge over-current,,,discharge over-current,,,too low to charge,too high to discharge",
+    "charge low,,,health low,,,-,parallel link",
+    "MOSFET hot,,,thermal runaway",
+    "",
+    "",
+    "",
+    "front-end chip,front-end chip,front-end chip,cell sensor,sense wire,voltage sensor,"
+    "current sensor,cell probe",
+    "cell probe,EEPROM,flash,clock,charge MOSFET open,discharge MOSFET open,precharge,precharge",
+    # MOSFETs switched off on command, and the fan, heater and current limiter at work.
+    "-,-,-,-,-,-,-,heater",
 )
 
 
@@ -82,6 +104,17 @@ class Protocol(ModbusProtocol):
         if "voltage_mv" in values or "temps_dc" in values:
             return "status", values
         return "cells" if "cells_mv" in values else "state" if values else UNKNOWN, values
+
+
+def graded_alarms_of(data: bytes) -> "list[str]":
+    """From the fourteen bytes of registers 6D to 73. Level 1 is a warning."""
+    bits, warning_bits = bytearray(data), bytearray(_LEVEL_BYTES)
+    for index in range(_LEVEL_BYTES):
+        if data[index]:
+            first, second = data[index] & 7, data[index] >> 3 & 7
+            bits[index] = data[index] & 0xC0 | (first > 1) | (second > 1) << 3
+            warning_bits[index] = (first == 1) | (second == 1) << 3
+    return named_alarms(bits, warning_bits, _GRADED)
 
 
 def _unasked_values(is_old: bool, word: "tuple[int, ...]") -> "PackValues":

@@ -1,5 +1,7 @@
 """Checks the sign of a pack's current against the direction that the pack itself states."""
 
+from .._modules import explain
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..shapes.values import PackValues
@@ -29,10 +31,7 @@ class Direction:
 
     def correction(self, setting: str = "invert_current") -> str:
         """What to tell the owner once `is_corrected`."""
-        advice = ("set " if self.is_inverted else "take out ") + setting
-        return (
-            "its current contradicts the direction it states, so the sign is reversed; " + advice
-        )
+        return str(explain(("reversed", self.is_inverted, setting)))
 
     def allows_charging(self) -> bool:
         # Some units have their state backwards too, and then a parked bike seems to charge.

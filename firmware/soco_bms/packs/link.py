@@ -1,6 +1,7 @@
 """The conversation with one pack: what to ask and when, and what has been learned."""
 
 from .. import clock
+from .._modules import moved_to
 from ..frames import FRAME
 from .direction import Direction
 from .protocol import REQUEST, UNKNOWN, PackParser
@@ -24,11 +25,14 @@ _NEWS = ("voltage_mv", "soc_permille", "temp_max_dc", "alarms")
 # Where the conversation stands. It goes round IDLE, ASKED and ANSWERED, and back from ASKED if no
 # answer comes. ASLEEP is as IDLE, but the next thing to send is the frame that wakes the pack.
 _UNBEGUN, _IDLE, _ASKED, _ANSWERED, _ASLEEP = 0, 1, 2, 3, 4
-# What came of a short wait for the first reply. PATIENT: there was none, or it is over and done.
-# HASTY: that wait is under way. MISSED: it brought nothing, so the first of `silences` was not
-# waited out. IN_DOUBT: the reply that then set the dialect may have been a late one to that
-# request. TOO_HASTY: the next miss showed that it was.
-_PATIENT, _HASTY, _MISSED, _IN_DOUBT, _TOO_HASTY = 0, 1, 2, 3, 4
+# What came of a short wait for the first reply. OFF: there was none, or it is over and done.
+# TRYING: that wait is under way. MISSED: it brought nothing, so the first of `silences` was not
+# waited out. UNSURE: the reply that then set the dialect may have been a late one to that
+# request. TOO_SHORT: the next miss showed that it was.
+_OFF, _TRYING, _MISSED, _UNSURE, _TOO_SHORT = 0, 1, 2, 3, 4
+
+# Only a JK's radio should pay for it in RAM.
+__getattr__ = moved_to("packs._stream", "StreamLink")
 
 
 class Link:
@@ -55,7 +59,7 @@ class Link:
         self._dialects = [requests] if requests else protocol.rounds()
         self.dialect_count = len(self._dialects)
         self.dialect = self._index = 0
-        self._haste = _PATIENT
+        self._quick_start = _OFF
         self._misses: dict[str, int] = {}
         self._answered_kinds: set[str] = set()
         self._phase = _UNBEGUN
@@ -72,16 +76,16 @@ class Link:
 
     @property
     def has_tried_all_dialects(self) -> bool:
-        waited_out = self.silences - (self._haste == _MISSED)
+        waited_out = self.silences - (self._quick_start == _MISSED)
         return waited_out >= self.dialect_count and self._phase != _ASLEEP
 
     @property
     def was_too_hasty(self) -> bool:
-        return self._haste == _TOO_HASTY
+        return self._quick_start == _TOO_SHORT
 
     def hurry(self) -> None:
         """Before the first request, at power-on: wait less for its reply."""
-        self._haste = _HASTY if self.protocol.first_timeout_ms else _PATIENT
+        self._quick_start = _TRYING if self.protocol.first_timeout_ms else _OFF
 
     def unanswered_kinds(self) -> "list[str]":
         return sorted(kind for kind, misses in self._misses.items() if misses == _MAX_MISSES)
@@ -93,6 +97,12 @@ class Link:
     def drop_partial_frame(self) -> None:
         """Bytes have been lost, so what follows is not the rest of it."""
         self._take(self._parser.finish())
+
+    def discard_unread(self) -> None:
+        """Forget all that has come but has not been taken yet, since it is old by now."""
+        self._parser.finish()
+        self._frames.clear()
+        self.has_news = False
 
     def digest(self) -> None:
         """Decode one long frame, or a few short ones."""
@@ -111,7 +121,7 @@ class Link:
             if self.silences and self.dialect_count > 1:
                 dialect = self.protocol.dialect_of(frame)
                 if dialect is not None:
-                    self.dialect, self._haste = dialect, _PATIENT
+                    self.dialect, self._quick_start = dialect, _OFF
             if self._phase == _ASKED and kind == self._request().kind:
                 self._phase = _ANSWERED
             self.has_news = self.has_news or any(name in values for name in _NEWS)
@@ -133,7 +143,7 @@ class Link:
         is_overdue = clock.age_ms(self._sent_ms, now_ms) > _MAX_EXCHANGE_MS
         if self.is_waiting:
             timeout_ms = (
-                protocol.first_timeout_ms if self._haste == _HASTY else protocol.timeout_ms
+                protocol.first_timeout_ms if self._quick_start == _TRYING else protocol.timeout_ms
             )
             if quiet_ms < (protocol.gap_ms if self._phase == _ANSWERED else timeout_ms):
                 if not is_overdue:
@@ -150,7 +160,7 @@ class Link:
     def next_request(self, now_ms: int) -> bytes:
         self._sent_ms = self._active_ms = now_ms
         # A search has no time to come round again. Only at power-on is a pack taken to be awake.
-        is_unwoken = self._phase == _UNBEGUN and self._haste == _PATIENT
+        is_unwoken = self._phase == _UNBEGUN and self._quick_start == _OFF
         if self._phase == _ASLEEP or (is_unwoken and self.protocol.wake_frame):
             self._phase = _IDLE
             return self.protocol.wake_frame
@@ -176,10 +186,15 @@ class Link:
         is_answered, self._phase = self._phase == _ANSWERED, _IDLE
         requests, kind = self._dialects[self.dialect], self._request().kind
         self.miss_count += not is_answered
-        if self._haste == _IN_DOUBT and not is_answered:
-            self._state, self._index, self.dialect, self._haste = PackState(), 0, 0, _TOO_HASTY
+        if self._quick_start == _UNSURE and not is_answered:
+            self._state, self._index, self.dialect, self._quick_start = (
+                PackState(),
+                0,
+                0,
+                _TOO_SHORT,
+            )
             return
-        self._haste = self._next_haste(is_answered)
+        self._quick_start = self._next_quick_start(is_answered)
         if kind == requests[0].kind:
             if not is_answered:
                 self._note_silence()
@@ -200,13 +215,13 @@ class Link:
         self._index = index % len(requests)
         self.round_count += not self._index
 
-    def _next_haste(self, is_answered: bool) -> int:
-        if self._haste == _TOO_HASTY:
-            return _TOO_HASTY
+    def _next_quick_start(self, is_answered: bool) -> int:
+        if self._quick_start == _TOO_SHORT:
+            return _TOO_SHORT
         if not is_answered:
-            return _PATIENT if self._haste == _PATIENT else _MISSED
-        is_suspect = self._haste == _MISSED and self.silences == 1 and self.dialect > 0
-        return _IN_DOUBT if is_suspect else _PATIENT
+            return _OFF if self._quick_start == _OFF else _MISSED
+        is_suspect = self._quick_start == _MISSED and self.silences == 1 and self.dialect > 0
+        return _UNSURE if is_suspect else _OFF
 
     def _is_given_up(self, requests: "list[Request]", index: int) -> bool:
         kind = requests[index].kind
@@ -222,10 +237,3 @@ class Link:
             self.dialect = (self.dialect + 1) % self.dialect_count
             if self.protocol.wake_frame and self.silences % _SILENCES_PER_WAKE == 1:
                 self._phase = _ASLEEP
-
-
-def __getattr__(name: str) -> object:
-    """StreamLink was released here, but only a JK's radio should pay for it in RAM."""
-    if name != "StreamLink":
-        raise AttributeError(name)
-    return __import__("soco_bms.packs._stream", None, None, [name]).StreamLink

@@ -1,15 +1,23 @@
-"""Bluetooth LE, as one more transport under the pack readers. bluetooth.md explains it.
+"""Bluetooth LE, as one more transport under the pack readers. bluetooth.md explains it."""
 
-Steps that wait are generators, which yield the milliseconds until their next turn.
-"""
+from .._modules import explain
 
 
 class LinkError(Exception):
-    """Why there is no link, in words for the owner. If `is_final`, trying again would not help.
+    """Why there is no link. If `is_final`, trying again would not help.
 
-    `code` says the same to the doctor; shapes/report.pyi lists them.
+    `reason` is a coded value, or else words that go with `code`. shapes/report.pyi lists them.
     """
 
-    def __init__(self, reason: str, is_final: bool = False, code: str = "failed") -> None:
+    def __init__(
+        self, reason: "tuple[str, ...] | str", is_final: bool = False, code: str = "failed"
+    ) -> None:
         super().__init__(reason)
-        self.reason, self.is_final, self._code = reason, is_final, code
+        self.coded = reason if isinstance(reason, tuple) else (code, reason)
+        self.is_final = is_final
+
+    @property
+    def reason(self) -> str:
+        """In words for the owner."""
+        words: str = explain(self.args[0])
+        return words

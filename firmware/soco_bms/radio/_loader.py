@@ -2,6 +2,7 @@
 
 import sys
 
+from .. import clock
 from .._errors import in_words
 from .._modules import unload
 from ..flash.guard import guard
@@ -10,7 +11,7 @@ from .probe import Dialect
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator
+    from collections.abc import Callable
 
     from .connection import Connection
 
@@ -35,7 +36,7 @@ class Loader:
         names: "list[str]",
         connection: "Connection",
         load: "Callable[[str], list[Dialect]]",
-        tell: "Callable[[str], None]",
+        tell: "Callable[[object], None]",
     ) -> None:
         self._guard = guard()
         self._connection, self._load, self._tell = connection, load, tell
@@ -48,26 +49,25 @@ class Loader:
         self._loaded: list[Dialect] = []
         self._module_names: list[str] = []
 
-    def load(self, outline: Dialect) -> "Generator[int, None, Dialect]":
-        """It keeps the connection while it waits for RAM, since a new one would make a JK beep."""
+    async def load(self, outline: Dialect) -> Dialect:
+        """Load an outline's dialect. It waits for RAM, since a new connection makes a JK beep."""
         connection = self._connection
         while not (self._loaded and self._loaded[0].name == outline.name):
-            if not (yield from connection.wait(self._may_import, _RETRY_MS)):
+            if not await connection.wait(self._may_import, _RETRY_MS):
                 continue
             try:
                 self._replace(outline.name)
             except (MemoryError, ImportError) as error:
-                connection.state = f"cannot load {outline.name} yet: {in_words(error)}"
-                connection._code = "no_memory"
-                self._tell("Bluetooth: " + connection.state)
-                yield from connection.wait(lambda: False, _RETRY_MS)
-            yield 0
+                connection.status = "no_memory", "protocol", outline.name, in_words(error)
+                self._tell(("bluetooth", connection.status))
+                await connection.wait(lambda: False, _RETRY_MS)
+            await clock.pause(0)
         frame = outline.requests[0].frame
         return next(each for each in self._loaded if each.requests[0].frame == frame)
 
     def _may_import(self) -> bool:
-        """Just after a poll, outside any file operation, and with the boot's bundle closed."""
-        is_booting = getattr(getattr(sys.modules["soco_bms"], "_bundle", None), "_held", None)
+        """Whether it is just after a poll, outside any file operation, and after the boot."""
+        is_booting = getattr(getattr(sys.modules["soco_bms"], "_bundle", None), "held", None)
         is_flash_busy = self._guard and self._guard.is_busy
         return self._connection.radio.may_call() and not (is_booting or is_flash_busy)
 
@@ -81,16 +81,3 @@ class Loader:
         finally:
             added = (each for each in sys.modules if each not in before)
             self._module_names = [each for each in added if each.startswith("soco_bms.packs.")]
-
-
-def loader_for(
-    names: "list[str]",
-    connection: "Connection",
-    load: "Callable[[str], list[Dialect]]",
-    tell: "Callable[[str], None]",
-) -> "Loader | None":
-    """None where a task could not import safely, so that all must be loaded at the start."""
-    try:
-        return Loader(names, connection, load, tell)
-    except OSError:
-        return None

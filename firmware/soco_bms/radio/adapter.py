@@ -1,6 +1,7 @@
 """The only module that uses `bluetooth`: it starts the radio, and notes what the stack reports."""
 
 from .. import clock
+from .._modules import explain
 from ..tracking.backlog import Backlog
 
 TYPE_CHECKING = False
@@ -41,9 +42,8 @@ class Radio:
         has_room: "Callable[[bool], bool]" = lambda is_on: True,
     ) -> None:
         self.ble: Any = None
-        self.problem: str | None = None
-        # Of the problem, if there is one.
-        self._code = "no_start"
+        # Why it is off, as a coded value.
+        self.failure: tuple[str, ...] | None = None
         self.handle: int | None = None
         self.ended: dict[int, int] = {}
         self.results: list[Any] = []
@@ -54,46 +54,60 @@ class Radio:
         self.notify_handle = -1
         self.inbox = Backlog(_INBOX_BYTES)
         self.is_scanning = self.is_connecting = False
-        self._may_block, self._has_room = may_block, has_room
-        self._is_held = self._is_stopped = False
+        self.may_block, self.has_room = may_block, has_room
+        self._is_held = self.is_stopped = False
         # The kind of event that belongs in `results`, and the connections that we did not ask for.
-        self._wanted_event = 0
+        self.wanted_event = 0
         self._strays: list[int] = []
         self._handler = self._on_event
 
+    @property
+    def problem(self) -> "str | None":
+        """`failure` in words."""
+        words: str | None = explain(self.failure)
+        return words
+
     def start(self) -> None:
-        """Never in a tick: both stacks need the scheduler for it. A failure is in `problem`."""
+        """Start it, or set `failure`. Never call this in a tick, as the stacks need ticks."""
         if self.ble:
             return
         try:
             bluetooth: Any = __import__("bluetooth")
             self.uuid, ble = bluetooth.UUID, bluetooth.BLE()
-            if not self._has_room(ble.active()):
+            if not self.has_room(ble.active()):
                 raise MemoryError
             self.call_from_repl(ble.active, True)
             ble.config(mtu=_MTU_BYTES)
-            self.ble, self.problem = ble, None
+            self.ble = ble
+            self.failure = None
             self.listen()
         except ImportError:
-            self.problem = "this board or its MicroPython has no Bluetooth"
-            self._code = "no_radio"
+            self.failure = ("no_radio",)
         except MemoryError:
-            self.problem, self._code = "out of memory, so the radio is off", "no_memory"
+            self.failure = ("no_memory", "radio")
         except Exception as error:
-            self.problem = f"the radio failed to start ({type(error).__name__}: {error})"
-            self._code = "no_start"
+            self.failure = "no_start", f"{type(error).__name__}: {error}"
 
     def listen(self) -> None:
-        """Call it often: MicroPython drops a handler at any exception, even one on its way in."""
+        """Set the handler, which MicroPython drops at any exception, even one on its way in."""
         self.ble.irq(self._handler)
 
+    def tend(self) -> None:
+        """At each turn: renew the handler, and end a connection that we did not ask for."""
+        self.is_stopped = False
+        self.listen()
+        if self._strays and self.may_call():
+            if self._strays[0] != self.handle:
+                self.disconnect(self._strays[0])
+            self._strays.pop(0)
+
     def may_call(self) -> bool:
-        """For a task. A call can block for most of the time between two polls."""
-        return not self._is_held and self._may_block()
+        """Whether a task may call the stack now, which can block for most of a poll's period."""
+        return not self._is_held and self.may_block()
 
     def call_from_repl(self, call: "Callable[..., object]", *arguments: object) -> None:
-        """Ticks go on meanwhile, and the stacks are not re-entrant."""
-        clock.wait_for(self._may_block)
+        """Call the stack just after a poll, and keep the ticks out of it meanwhile."""
+        clock.wait_for(self.may_block)
         try:
             self._is_held = True
             call(*arguments)
@@ -117,20 +131,13 @@ class Radio:
         self.is_scanning = self.is_connecting = False
 
     def disconnect(self, handle: "int | None") -> bool:
-        """Whether the stack will report on it."""
+        """End a connection, and return whether the stack will report on that."""
         if handle == self.handle:
             self.notify_handle = -1
         try:
             return handle is not None and bool(self.ble.gap_disconnect(handle))
         except OSError:
             return False
-
-    def _let_go_of_a_stray(self) -> None:
-        """It would keep the BMS from advertising, and its app out."""
-        if self._strays and self.may_call():
-            if self._strays[0] != self.handle:
-                self.disconnect(self._strays[0])
-            self._strays.pop(0)
 
     def _on_event(self, event: int, data: "Any") -> None:
         """`data` and all that it holds are only valid in here."""
@@ -151,7 +158,7 @@ class Radio:
             elif bytes(data[1]) == self.wanted_address:
                 self.sighting = bytes(data[1]), data[0], data[2], data[3], bytes(data[4])
         elif event == _CONNECTED:
-            if self._is_stopped:
+            if self.is_stopped:
                 self.disconnect(data[0])
             elif self.is_connecting and self.handle is None:
                 self.handle = data[0]
@@ -166,5 +173,5 @@ class Radio:
                 self.ended[event], self.is_connecting = data[-1], False
             elif event == _ENCRYPTED:
                 self.ended[event] = data[1]
-            elif event == self._wanted_event and len(self.results) < _MOST_RESULTS:
+            elif event == self.wanted_event and len(self.results) < _MOST_RESULTS:
                 self.results.append((list(data[1:-1]), self.uuid(data[-1])))

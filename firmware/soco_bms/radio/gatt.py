@@ -2,13 +2,14 @@
 
 import errno
 
+from .. import clock
 from . import LinkError
 from .adapter import CHARACTERISTICS_DONE, DESCRIPTORS_DONE, MTU_DONE, SERVICES_DONE, WRITE_DONE
 from .makes import SERVICES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator
+    from collections.abc import Callable
     from typing import Any
 
     from .connection import Connection
@@ -37,77 +38,77 @@ class Port:
         self._radio = radio = connection.radio
         self.read_waiting, self.may_write = radio.inbox.take, radio.may_call
         # Kept for the next connection, as is the mode.
-        self._route: Route = (0, 0, 0, 0, 0)
+        self.route: Route = (0, 0, 0, 0, 0)
         self._write_mode = 0
-        self._discovered = self._route
-        self._has_stalled = self._has_skipped_mtu = False
+        self.discovered = self.route
+        self.has_stalled = self.has_skipped_mtu = False
 
-    def open(self, services: "list[int]") -> "Generator[int, None, None]":
-        """With the service last used, or else the first of these that the device has."""
-        self._has_skipped_mtu, self._has_stalled = self._has_stalled, False
-        if not self._has_skipped_mtu:
-            yield from self._exchange_mtu()
+    async def open(self, services: "list[int]") -> None:
+        """Subscribe to the service last used, or else to the first of these that is there."""
+        self.has_skipped_mtu, self.has_stalled = self.has_stalled, False
+        if not self.has_skipped_mtu:
+            await self.exchange_mtu()
         if self.service not in services:
-            yield from self._discover(services)
-            self._take(self._discovered)
+            await self.discover(services)
+            self.use(self.discovered)
         self._radio.inbox.take(_CLEARED_BYTES)
         self._radio.inbox.has_reached_gap()
         # Only a request without response may follow before this has been answered.
-        yield from self._subscribe(self._has_stalled or bool(self._write_mode))
+        await self._subscribe(self.has_stalled or bool(self._write_mode))
 
     def write(self, data: bytes) -> None:
         radio = self._radio
         handle = radio.handle
         try:
             if handle is not None:
-                radio.ble.gattc_write(handle, self._route[3], data, self._write_mode)
+                radio.ble.gattc_write(handle, self.route[3], data, self._write_mode)
         except OSError as error:
             # Otherwise the stack is busy, and the request goes unanswered.
             if error.args[0] in (errno.ENOTCONN, errno.EINVAL):
                 radio.handle = None
 
     def try_with_response(self) -> None:
-        if self._route[4] & _WRITES:
+        if self.route[4] & _WRITES:
             self._write_mode = _WITH_RESPONSE
 
-    def _exchange_mtu(self) -> "Generator[int, None, None]":
-        self._has_skipped_mtu = False
+    async def exchange_mtu(self) -> None:
+        self.has_skipped_mtu = False
         try:
-            has_ended = yield from self._ask(MTU_DONE, _MTU_MS, self._radio.ble.gattc_exchange_mtu)
-            self._has_stalled = not has_ended
+            has_ended = await self._ask(MTU_DONE, _MTU_MS, self._radio.ble.gattc_exchange_mtu)
+            self.has_stalled = not has_ended
         except OSError:
             # The BMS has begun the exchange itself.
             pass
 
-    def _take(self, route: "Route") -> None:
+    def use(self, route: "Route") -> None:
         self._write_mode = 0 if route[4] & _WRITES_BLIND else _WITH_RESPONSE
-        self._route, self.service = route, route[0]
+        self.route, self.service = route, route[0]
 
-    def _change_to(self, route: "Route") -> "Generator[int, None, None]":
-        """The subscription is made anew in any case, since the BMS may have forgotten it."""
+    async def change_to(self, route: "Route") -> None:
+        """Use a route, and subscribe anew in any case, since the BMS may have forgotten."""
         if route[0] != self.service:
-            yield from self._subscribe(True, b"\0\0")
-        self._take(route)
-        yield from self._subscribe(True)
+            await self._subscribe(True, b"\0\0")
+        self.use(route)
+        await self._subscribe(True)
 
-    def _discover(self, services: "list[int]") -> "Generator[int, None, None]":
-        """One by one, since an ANT has been reported to fall silent after a full discovery."""
+    async def discover(self, services: "list[int]") -> None:
+        """Find the first of these services that has a route, and keep that in `discovered`."""
+        # One by one, since an ANT has been reported to fall silent after a full discovery.
         discover = self._radio.ble.gattc_discover_services
         for service in services:
             for uuid in self._forms(service):
-                found = yield from self._query(SERVICES_DONE, discover, uuid)
-                route = (yield from self._route_in(service, found[0][0])) if found else None
+                found = await self._query(SERVICES_DONE, discover, uuid)
+                route = await self._route_in(service, found[0][0]) if found else None
                 if route:
-                    self._discovered = route
+                    self.discovered = route
                     return
         self.service = 0
-        reason = 'it has no service of that make: check the address, or try type "auto"'
-        raise LinkError(reason, code="no_service")
+        raise LinkError(("no_service",))
 
-    def _route_in(self, service: int, span: "list[int]") -> "Generator[int, None, Route | None]":
+    async def _route_in(self, service: int, span: "list[int]") -> "Route | None":
         ble = self._radio.ble
         discover = ble.gattc_discover_characteristics
-        found = yield from self._query(CHARACTERISTICS_DONE, discover, *span)
+        found = await self._query(CHARACTERISTICS_DONE, discover, *span)
         notify_uuid, write_uuid, _ = SERVICES[service]
         # A newer JK has two with the same UUID.
         notifying = self._pick(found, notify_uuid, _NOTIFIES)
@@ -116,11 +117,12 @@ class Port:
         )
         if not (notifying and writable):
             return None
-        (end_handle, value_handle, _), subscription = notifying, None
+        end_handle, value_handle, _ = notifying
+        subscription = None
         # Some modules have no descriptor, and notify unasked.
         if end_handle > value_handle:
             discover = ble.gattc_discover_descriptors
-            found = yield from self._query(DESCRIPTORS_DONE, discover, value_handle, end_handle)
+            found = await self._query(DESCRIPTORS_DONE, discover, value_handle, end_handle)
             subscription = self._pick(found, _SUBSCRIPTION)
         return (
             service,
@@ -131,7 +133,7 @@ class Port:
         )
 
     def _forms(self, uuid: int) -> "tuple[object, object]":
-        """NimBLE keeps the length in which a device declares a UUID, and the two are unequal."""
+        """Return a UUID in both of its lengths, which NimBLE takes to be unequal."""
         long_uuid = _BASE_UUID + uuid.to_bytes(4, "little")
         return self._radio.uuid(uuid), self._radio.uuid(long_uuid)
 
@@ -144,39 +146,40 @@ class Port:
                 return picked
         return None
 
-    def _subscribe(self, waits: bool, value: bytes = b"\1\0") -> "Generator[int, None, None]":
-        """ATT's verdict is left in the radio's `ended`."""
-        radio, (_, value_handle, subscription, _, _) = self._radio, self._route
+    async def _subscribe(self, waits: bool, value: bytes = b"\1\0") -> None:
+        """Switch the notifications on or off. ATT's result is left in the radio's `ended`."""
+        radio = self._radio
+        _, value_handle, subscription, _, _ = self.route
         radio.notify_handle = value_handle
         if subscription:
             call = radio.ble.gattc_write, subscription, value, _WITH_RESPONSE
-            yield from self._query(WRITE_DONE, *call) if waits else self._ask(WRITE_DONE, 0, *call)
+            await (self._query(WRITE_DONE, *call) if waits else self._ask(WRITE_DONE, 0, *call))
 
-    def _query(
+    async def _query(
         self, ending: int, call: "Callable[..., object]", *arguments: object
-    ) -> "Generator[int, None, list[Any]]":
-        limit_ms = _QUERY_IN_DOUBT_MS if self._has_stalled else _QUERY_MS
-        if not (yield from self._ask(ending, limit_ms, call, *arguments)):
-            raise LinkError("it connects, but then says nothing: is it far off?", code="stalled")
-        self._has_stalled = False
+    ) -> "list[Any]":
+        limit_ms = _QUERY_IN_DOUBT_MS if self.has_stalled else _QUERY_MS
+        if not await self._ask(ending, limit_ms, call, *arguments):
+            raise LinkError(("stalled",))
+        self.has_stalled = False
         return self._radio.results
 
-    def _ask(
+    async def _ask(
         self, ending: int, limit_ms: int, call: "Callable[..., object]", *arguments: object
-    ) -> "Generator[int, None, bool]":
+    ) -> bool:
         radio, connection = self._radio, self.connection
-        yield from connection.turn_to_call()
+        await connection.turn_to_call()
         radio.ended.pop(ending, None)
         # Each kind of find has the number before that of its ending.
-        radio.results, radio._wanted_event = [], ending - 1
+        radio.results, radio.wanted_event = [], ending - 1
         handle, count = radio.handle, -1
         if handle is not None:
             call(handle, *arguments)
         # Calls that block, one after the other, would keep a fallback from its turn.
-        yield 0
+        await clock.pause(0)
         # The limit counts anew while finds come in.
         while ending not in radio.ended and len(radio.results) > count:
             count = len(radio.results)
-            yield from connection.wait(lambda: ending in radio.ended, limit_ms)
+            await connection.wait(lambda: ending in radio.ended, limit_ms)
         connection.check()
         return ending in radio.ended

@@ -1,7 +1,7 @@
 """A Pico W's LED. Each change is a command to the radio chip, and waits for its answer."""
 
 from .. import clock
-from .._blinking import blink_times_ms
+from .._blinking import Led
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,15 +16,14 @@ _TURN_CHECK_MS = 15
 _SLOW_WRITE_MS = 50
 
 
-class RadioLed:
+class RadioLed(Led):
     def __init__(self, emulator: "Emulator", may_block: "Callable[[], bool]") -> None:
-        self._emulator = emulator
+        super().__init__(emulator, None)
         self._may_block = may_block
-        self._write: Callable[[bool], None] | None = None
         self._is_on = False
 
     def start(self, open_led: "Callable[[], Callable[[bool], None]]") -> None:
-        """Outside any tick. Until it returns, a tick that lands in the driver writes nothing."""
+        """Open the LED, outside any tick. Until this returns, a tick writes nothing to it."""
         try:
             write = open_led()
         except Exception as error:
@@ -37,24 +36,16 @@ class RadioLed:
             self._try_write(self._write, is_on)
 
     def _try_write(self, write: "Callable[[bool], None]", is_on: bool) -> None:
-        self._write, began_ms = None, clock.ticks_ms()
+        self._write = None
+        began_ms = clock.ticks_ms()
         write(is_on)
         self._is_on = is_on
         if clock.age_ms(began_ms, clock.ticks_ms()) < _SLOW_WRITE_MS:
             self._write = write
         else:
-            self._emulator.events.add("LED given up: the radio chip is slow or absent")
-
-    async def run(self, pause: "Pause") -> None:
-        """As `blink`, but each change waits for its turn."""
-        while True:
-            on_ms, off_ms = blink_times_ms(self._emulator)
-            await self._show(True, on_ms, pause)
-            if off_ms:
-                await self._show(False, off_ms, pause)
+            self._emulator.events.add(("slow_led",))
 
     async def _show(self, is_on: bool, duration_ms: int, pause: "Pause") -> None:
         while self._write and is_on != self._is_on and not self._may_block():
             await pause(_TURN_CHECK_MS)
-        self.set(is_on)
-        await pause(duration_ms)
+        await super()._show(is_on, duration_ms, pause)

@@ -4,8 +4,6 @@ from . import LinkError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
-
     from .gatt import Port
 
 _HELLO, _NONCE, _PASSWORD = 0x15, 0x17, 0x18
@@ -19,28 +17,27 @@ _BYTES_PER_LOOK = 512
 _REFUSALS_TO_BELIEVE = 3
 
 
-def log_in(port: "Port", password: str) -> "Generator[int, None, None]":
+async def log_in(port: "Port", password: str) -> None:
     for _ in range(_REFUSALS_TO_BELIEVE):
-        if (yield from _offer(port, password.encode())) in (None, _ACCEPTED, _NO_PASSWORD):
+        if await _offer(port, password.encode()) in (None, _ACCEPTED, _NO_PASSWORD):
             return
-    reason = "it refuses the password: check password under [link]"
-    raise LinkError(reason, is_final=True, code="password")
+    raise LinkError(("password",), is_final=True)
 
 
-def _offer(port: "Port", secret: bytes) -> "Generator[int, None, int | None]":
-    result = yield from _ask(port, _HELLO, _APP_KEY)
+async def _offer(port: "Port", secret: bytes) -> "int | None":
+    result = await _ask(port, _HELLO, _APP_KEY)
     if result == _REFUSED:
         # Some modules want it in place of the app's key.
-        result = yield from _ask(port, _HELLO, secret)
+        result = await _ask(port, _HELLO, secret)
     elif result == _ACCEPTED:
-        nonce, result = (yield from _ask(port, _NONCE, b"")), None
+        nonce, result = await _ask(port, _NONCE, b""), None
         if nonce is not None:
             mixed = [(a ^ b) + nonce & 0xFF for a, b in zip(port.connection.address, secret)]
-            result = yield from _ask(port, _PASSWORD, bytes(mixed))
+            result = await _ask(port, _PASSWORD, bytes(mixed))
     return result
 
 
-def _ask(port: "Port", command: int, data: bytes) -> "Generator[int, None, int | None]":
+async def _ask(port: "Port", command: int, data: bytes) -> "int | None":
     body, start = bytes((command, len(data))) + data, bytes((0xFF, 0xAA, command, 1))
     heard, results = b"", []
 
@@ -54,10 +51,10 @@ def _ask(port: "Port", command: int, data: bytes) -> "Generator[int, None, int |
         return bool(results)
 
     for wait_ms in _WAITS_MS:
-        yield from port.connection.turn_to_call()
+        await port.connection.turn_to_call()
         # What has come by now answers an earlier request.
         port.read_waiting(_BYTES_PER_LOOK)
         port.write(b"\xff\xaa" + body + bytes((sum(body) & 0xFF,)))
-        if (yield from port.connection.wait(is_answered, wait_ms)):
+        if await port.connection.wait(is_answered, wait_ms):
             return results[0]
     return None

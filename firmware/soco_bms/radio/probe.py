@@ -5,8 +5,6 @@ from . import LinkError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
-
     from ..packs.protocol import PackProtocol, Request
     from .gatt import Port
 
@@ -27,7 +25,7 @@ class Dialect:
 
 
 def dialects_of(name: str) -> "list[Dialect]":
-    """It imports."""
+    """Import a protocol, and return the dialects that it speaks over Bluetooth."""
     protocol = packs.load(name)
     spoken = protocol().radio_dialects()
     if not spoken:
@@ -41,42 +39,42 @@ class Probe:
     def __init__(self, port: "Port", dialects: "list[Dialect]") -> None:
         self.reply = b""
         self.took_ms = 0
-        self._port, self._dialects = port, dialects
-        self._found: Dialect | None = None
-        self._has_heard_echo = False
-        self._asked_ms: dict[Dialect, int] = {}
+        self._port, self.dialects = port, dialects
+        self.found: Dialect | None = None
+        self.has_heard_echo = False
+        self.asked_ms: dict[Dialect, int] = {}
         self._last_asked_ms = clock.ticks_ms()
 
-    def run(self, likely: "list[Dialect]") -> "Generator[int, None, Dialect]":
-        """One round, with the likely ones first."""
-        yield from self._ask(likely + [each for each in self._dialects if each not in likely])
-        yield from self._wait()
-        if not self._found:
-            raise LinkError("it connects, but does not answer")
-        return self._found
+    async def run(self, likely: "list[Dialect]") -> Dialect:
+        """Ask for one round, with the likely dialects first, and return the one that answers."""
+        await self.ask(likely + [each for each in self.dialects if each not in likely])
+        await self.wait()
+        if not self.found:
+            raise LinkError(("unanswered",))
+        return self.found
 
-    def _ask(self, dialects: "list[Dialect]") -> "Generator[int, None, None]":
+    async def ask(self, dialects: "list[Dialect]") -> None:
+        """Send each one's first request, until a reply begins."""
         port = self._port
         for dialect in dialects:
-            yield from port.connection.wait(
-                lambda: self._listen() or port.may_write(), _SLOWEST_MS
-            )
-            if not self._found and port.may_write():
+            await port.connection.wait(lambda: self.listen() or port.may_write(), _SLOWEST_MS)
+            if not self.found and port.may_write():
                 now_ms = self._last_asked_ms = clock.ticks_ms()
                 port.write(dialect.requests[0].frame)
                 # Unless a slow reply to the last one may yet come.
-                if clock.age_ms(self._asked_ms.setdefault(dialect, now_ms), now_ms) >= _SLOWEST_MS:
-                    self._asked_ms[dialect] = now_ms
-                yield 0
-                yield from self._wait(_PROMPT_MS if dialect is dialects[-1] else _BETWEEN_MS)
+                if clock.age_ms(self.asked_ms.setdefault(dialect, now_ms), now_ms) >= _SLOWEST_MS:
+                    self.asked_ms[dialect] = now_ms
+                await clock.pause(0)
+                await self.wait(_PROMPT_MS if dialect is dialects[-1] else _BETWEEN_MS)
 
-    def _wait(self, limit_ms: int = _SLOWEST_MS) -> "Generator[int, None, None]":
-        """For a reply, until this long after the last request."""
+    async def wait(self, limit_ms: int = _SLOWEST_MS) -> None:
+        """Wait for a reply, until this long after the last request."""
         waited_ms = clock.age_ms(self._last_asked_ms, clock.ticks_ms())
-        yield from self._port.connection.wait(self._listen, limit_ms - waited_ms)
+        await self._port.connection.wait(self.listen, limit_ms - waited_ms)
 
-    def _listen(self) -> bool:
-        if self._found:
+    def listen(self) -> bool:
+        """Take what has come, and return whether a reply has begun."""
+        if self.found:
             return True
         if self._port.connection.radio.inbox.has_reached_gap():
             self.reply = b""
@@ -85,17 +83,17 @@ class Probe:
             return False
         heard = self.reply + data
         first = len(heard)
-        for dialect in self._dialects:
+        for dialect in self.dialects:
             echo = dialect.requests[0].frame[:_ECHO_BYTES]
-            self._has_heard_echo = self._has_heard_echo or echo in heard
+            self.has_heard_echo = self.has_heard_echo or echo in heard
             for start in dialect.starts:
                 at = heard.find(start, 0, first)
                 # A Modbus request begins as its reply does.
                 while at >= 0 and echo.startswith(heard[at : at + len(start) + 1]):
                     at = heard.find(start, at + 1, first)
                 if at >= 0:
-                    self._found, first = dialect, at
-        self.reply = heard[first:] if self._found else heard[1 - _ECHO_BYTES :]
-        if self._found in self._asked_ms:
-            self.took_ms = clock.age_ms(self._asked_ms[self._found], clock.ticks_ms())
-        return self._found is not None
+                    self.found, first = dialect, at
+        self.reply = heard[first:] if self.found else heard[1 - _ECHO_BYTES :]
+        if self.found in self.asked_ms:
+            self.took_ms = clock.age_ms(self.asked_ms[self.found], clock.ticks_ms())
+        return self.found is not None

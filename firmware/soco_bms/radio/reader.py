@@ -1,17 +1,18 @@
 """Keeps a BMS's radio link up, and reads through it."""
 
 from .. import clock
+from .._modules import explain
 from ..packs.link import Link
 from ..packs.protocol import PackProtocol
 from ..packs.turns import LinkPoller
 from . import LinkError
-from ._handshake import MOST_TIMEOUT_MS, Handshake
-from .connection import DROPPED, LOOK_MS, Connection, Interrupted
+from ._handshake import MOST_TIMEOUT_MS, Handshake, until
+from .connection import LOOK_MS, Connection, Interrupted
 from .gatt import Port
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator
+    from collections.abc import Callable
 
     from ..packs.reading import Reading
     from ..shapes.config import LinkConfig
@@ -19,40 +20,40 @@ if TYPE_CHECKING:
 
 # docs/reference/bluetooth.md lists the waits. No chain of them may reach 10 s.
 # After a failure; and after several, for a BMS that hangs up when asked, since a JK beeps then.
-_PAUSE_MS, _LONG_PAUSE_MS, _FAILURES_TO_LONG_PAUSE = 300, 2000, 3
+_PAUSE_MS = 300
+_LONG_PAUSE_MS = 2000
+_FAILURES_TO_LONG_PAUSE = 3
 _SILENT_MS = 5500
 # By the connections in a row that gave no reading: how many rounds the handshake gets, and how
 # long a link lasts that brings replies but no news. Asking goes on, so these hold nothing up.
-_PATIENCE = ((4, _SILENT_MS), (8, 20_000), (20, 60_000))
-_VERDICTS_TO_BELIEVE = 3
+_LIMITS = ((4, _SILENT_MS), (8, 20_000), (20, 60_000))
+_REFUSALS_TO_BELIEVE = 3
 _FLOOD_BYTES = 1500
 _RESTING_MS = 100
-_RELEASED = "the link is free for the phone app; bms.connect() takes it back"
 
 
 class Reader(LinkPoller):
-    """`cause` is why the last link ended, until the next gives news."""
+    """`failure` is a coded value: why the last link ended, until the next gives news."""
 
     blocked_ms = LOOK_MS
 
     def __init__(
-        self, config: "LinkConfig", radio: "Radio", tell: "Callable[[str], None]"
+        self, config: "LinkConfig", radio: "Radio", tell: "Callable[[object], None]"
     ) -> None:
         self.connection = Connection(radio, config["bluetooth"])
-        self.cause: str | None = None
-        # Of the cause, if there is one.
-        self._code = "failed"
+        self.failure: tuple[str, ...] | None = None
         self.connection_count = 0
-        self.is_linked = False
-        self._radio, self._tell = radio, tell
-        self._handshake = handshake = Handshake(config, Port(self.connection), tell)
-        first = handshake.dialects[0]
+        self._radio = radio
+        self._tell = tell
+        self._handshake = Handshake(config, Port(self.connection), tell)
+        first = self._handshake.dialects[0]
         link = Link(PackProtocol(), config["is_current_inverted"], first.requests)
-        super().__init__(first.name, link, handshake.port)
-        self._failure_count = self._mute_count = self._verdict_count = 0
-        self._news_ms = self._replied_ms = self._reply_count = self._damaged_bytes = 0
-        # Whether it has ever given news, since power-on or `resume`.
-        self._has_given_up = self._is_proven = False
+        super().__init__(first.name, link, self._handshake.port)
+        self._news_ms = 0
+        self._replied_ms = 0
+        self._reply_count = 0
+        self._damaged_bytes = 0
+        self.resume()
         self.restart()
 
     @property
@@ -60,124 +61,149 @@ class Reader(LinkPoller):
         return not self.connection_count
 
     @property
-    def state(self) -> str:
+    def status(self) -> "tuple[str, ...]":
+        """What the link is doing, as a coded value."""
         if self.connection.is_released:
-            return _RELEASED
-        return self._radio.problem or ("connected" if self.is_linked else self.connection.state)
+            return ("released",)
+        return self._radio.failure or (
+            ("connected",) if self.is_linked else self.connection.status
+        )
+
+    @property
+    def state(self) -> str:
+        """`status` in words."""
+        return str(explain(self.status))
+
+    @property
+    def cause(self) -> "str | None":
+        """`failure` in words."""
+        words: str | None = explain(self.failure)
+        return words
 
     def restart(self, wait_ms: int = 0) -> None:
-        """The next steps end whatever link there is, and make a new one."""
+        """Make the next turns end whatever link there is, and make a new one."""
         self.is_linked = False
-        self._setup = self._set_up(wait_ms)
+        self._wait_ms = wait_ms
+        self._is_restarted = True
 
     def stop(self) -> None:
-        """For when no more steps will come, so that the phone app is not locked out."""
-        radio, was_connecting = self._radio, self._radio.is_connecting
-        radio._is_stopped = True
+        """Let go of the BMS when no more turns will come, so that its phone app can connect."""
+        radio = self._radio
+        was_connecting = radio.is_connecting
+        radio.is_stopped = True
         if radio.ble:
             radio.stop_searching()
             radio.disconnect(radio.handle)
+        radio.wanted_address = None
         # The next start looks for a connection that has come about in spite of this.
-        radio.wanted_address, radio.is_connecting = None, was_connecting
+        radio.is_connecting = was_connecting
         self.restart()
 
     def resume(self) -> None:
-        """At once, also after it has given up."""
-        self.connection.is_released = self._has_given_up = self._is_proven = False
-        self._failure_count = self._mute_count = self._verdict_count = 0
+        """Try for a link at once, also after it has given up."""
+        self.connection.is_released = False
+        self._has_given_up = False
+        # Whether it has given news since.
+        self._is_proven = False
+        self._failure_count = 0
+        self._mute_count = 0
+        self._refusal_count = 0
 
-    def step(self, now_ms: int) -> "Reading | None":
-        if self._radio.ble is None:
-            self.delay_ms = _RESTING_MS
-            return None
-        self._radio._is_stopped = False
-        self._radio.listen()
-        self._radio._let_go_of_a_stray()
+    async def next_reading(self, now_ms: int) -> "tuple[Reading | None, int]":
+        while self._radio.ble is None:
+            now_ms = await clock.pause(_RESTING_MS)
         try:
-            if self.is_linked:
-                return self._read(now_ms)
-            self.delay_ms = next(self._setup)
-        except StopIteration:
-            # It is done, or a Ctrl-C has killed it.
             if not self.is_linked:
-                self.restart()
+                self._is_restarted = False
+                self._radio.tend()
+                await until(self._tend_and_check, self._connect())
+                return None, now_ms
+            return await super().next_reading(now_ms)
         except Interrupted:
             self.restart()
         except LinkError as error:
-            self._back_off(error.reason, error._code, error.is_final)
+            self._back_off(error.coded, error.is_final)
         except OSError as error:
-            self._back_off(f"the radio reports {error}", "failed", False)
+            self._back_off(("failed", str(error)), False)
         except MemoryError:
-            self.cause, self._code = "out of memory", "no_memory"
+            self.failure = ("no_memory", "reader")
             raise
-        return None
+        return None, now_ms
 
-    def _read(self, now_ms: int) -> "Reading | None":
+    def _tend_and_check(self) -> bool:
+        """Look after the radio before each turn, and return whether `restart` has been called."""
+        self._radio.tend()
+        return self._is_restarted
+
+    def _supervise(self, now_ms: int) -> None:
+        """Raise LinkError for a link that has ended, or that brings no readings."""
         link = self.link
+        if self._tend_and_check():
+            raise Interrupted
         self.connection.check()
         if link.problem:
+            self.failure = "unusable", link.problem
+            link.problem = None
             # A damaged frame can look like that of another model.
-            self.cause, self._code, link.problem = link.problem, "unusable", None
-            self._verdict_count += 1
-            if self._verdict_count >= _VERDICTS_TO_BELIEVE and not self._is_proven:
-                raise LinkError(self.cause, is_final=True, code=self._code)
+            self._refusal_count += 1
+            if self._refusal_count >= _REFUSALS_TO_BELIEVE and not self._is_proven:
+                raise LinkError(self.failure, is_final=True)
         if link.reply_count != self._reply_count:
-            self._reply_count, self._replied_ms = link.reply_count, now_ms
+            self._reply_count = link.reply_count
+            self._replied_ms = now_ms
         if link.has_news:
-            self._news_ms, self._damaged_bytes, self.cause = now_ms, link.damaged_bytes, None
-            self._failure_count, self._mute_count, self._is_proven = -1, 0, True
+            self._news_ms = now_ms
+            self._damaged_bytes = link.damaged_bytes
+            self.failure = None
+            # So that the end of a link that gave news counts as no failure.
+            self._failure_count = -1
+            self._mute_count = 0
+            self._is_proven = True
         elif self._is_silent(now_ms):
-            if link.damaged_bytes > self._damaged_bytes + _FLOOD_BYTES:
-                raise LinkError(
-                    "it floods the link with bytes that are no readings", code="flooding"
-                )
-            reason = "it has stopped answering: wake it with a load or its charger"
-            raise LinkError(reason, code="stopped")
+            is_flooded = link.damaged_bytes > self._damaged_bytes + _FLOOD_BYTES
+            raise LinkError(("flooding",) if is_flooded else ("stopped",))
         if link.silences:
             link.protocol.timeout_ms = MOST_TIMEOUT_MS
         if self._radio.inbox.has_reached_gap():
             link.drop_partial_frame()
-        return super().step(now_ms)
 
     def _is_silent(self, now_ms: int) -> bool:
         # A slow Daly's round has over 6 s of replies that are no news.
-        _, limit_ms = _PATIENCE[self._mute_count or not self.link.protocol.is_streaming]
+        _, limit_ms = _LIMITS[max(self._mute_count, 0 if self.link.protocol.is_streaming else 1)]
         is_mute = clock.age_ms(self._replied_ms, now_ms) > _SILENT_MS
         return is_mute or clock.age_ms(self._news_ms, now_ms) > limit_ms
 
-    def _back_off(self, cause: str, code: str, is_final: bool) -> None:
-        """News sets the count of failures to -1, so the end of a link that gave some is none."""
-        self.cause, self._code = cause, code
+    def _back_off(self, failure: "tuple[str, ...]", is_final: bool) -> None:
+        self.failure = failure
         self._has_given_up = is_final and not self._is_proven
         self._failure_count += 1
         pause_ms = _PAUSE_MS
         if self._failure_count and self._handshake.has_asked:
-            self._mute_count = min(self._mute_count + 1, len(_PATIENCE) - 1)
+            self._mute_count = min(self._mute_count + 1, len(_LIMITS) - 1)
             is_habit = self._failure_count >= _FAILURES_TO_LONG_PAUSE
-            if is_habit and cause == DROPPED and self.connection_count:
+            if is_habit and failure[0] == "dropped" and self.connection_count:
                 pause_ms = _LONG_PAUSE_MS
         self.restart(pause_ms)
-        self._tell("Bluetooth: " + cause)
+        self._tell(("bluetooth", failure))
 
-    def _set_up(self, wait_ms: int) -> "Generator[int, None, None]":
-        connection, handshake = self.connection, self._handshake
-        connection.state = (
-            "given up; bms.connect() tries again" if self._has_given_up else "pausing"
-        )
-        connection._code = "given_up" if self._has_given_up else "pausing"
-        yield from connection.close()
-        while self._is_resting() or (wait_ms > 0 and self._failure_count):
-            wait_ms = max(wait_ms - _RESTING_MS, 0)
-            yield _RESTING_MS
-        self._failure_count, handshake.has_asked = max(self._failure_count, 0), False
-        yield from connection.open()
-        round_count, _ = _PATIENCE[self._mute_count]
-        self.name, self.link = yield from handshake.run(round_count, self.link.direction)
-        self._news_ms = self._replied_ms = clock.ticks_ms()
-        self._damaged_bytes = self.delay_ms = 0
+    async def _connect(self) -> None:
+        connection = self.connection
+        connection.status = ("given_up",) if self._has_given_up else ("pausing",)
+        await connection.close()
+        while self._is_resting() or (self._wait_ms > 0 and self._failure_count):
+            self._wait_ms = max(self._wait_ms - _RESTING_MS, 0)
+            await clock.pause(_RESTING_MS)
+        self._failure_count = max(self._failure_count, 0)
+        self._handshake.has_asked = False
+        await connection.open()
+        round_count, _ = _LIMITS[self._mute_count]
+        self.name, self.link = await self._handshake.run(round_count, self.link.direction)
+        self._news_ms = clock.ticks_ms()
+        self._replied_ms = self._news_ms
+        self._damaged_bytes = 0
         self.connection_count += 1
         self.is_linked = True
-        self._tell("Bluetooth: connected")
+        self._tell(("bluetooth", ("connected",)))
 
     def _is_resting(self) -> bool:
         is_lent = self.connection.is_released or self._radio.sightings is not None

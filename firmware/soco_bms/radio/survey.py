@@ -1,10 +1,12 @@
 """`bms.scan()`: the devices in range. For the REPL, since it waits and prints."""
 
 from .. import clock
+from .._words import at_the_prompt, say
 from .makes import Advertised
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from .._words import Advise
     from .adapter import Radio, Sighting
 
 _LOOK_MS = 20
@@ -65,7 +67,9 @@ def _note(devices: "dict[bytes, Device]", sighting: "Sighting") -> None:
     devices[address] = device
 
 
-def listing(devices: "list[Device]", shows_all: bool) -> "list[str]":
+def listing(
+    devices: "list[Device]", shows_all: bool, advise: "Advise" = at_the_prompt
+) -> "list[str]":
     lines, hidden_count = [], 0
     for device in devices:
         makes = device.likely_makes()
@@ -82,5 +86,5 @@ def listing(devices: "list[Device]", shows_all: bool) -> "list[str]":
     else:
         lines.append("No BMS was heard. Close its phone app; wake it with a load or its charger.")
     if hidden_count:
-        lines.append(f"Other devices: {hidden_count}; bms.scan(all=True) lists them too.")
+        lines.append(say(("other_devices", hidden_count), advise))
     return lines

@@ -4,6 +4,8 @@ from typing import Any, NotRequired, TypedDict
 
 from .config import BoardConfig
 
+Coded = tuple[Any, ...]
+
 class ControllerValues(TypedDict):
     """The controller's last status, by the names of `decode`. Drawn current is negative."""
 
@@ -58,6 +60,41 @@ class RadioState(TypedDict):
     # unusable (a JK04), no_memory, failed.
     cause: str | None
     signal_dbm: int | None
+    # The rest came with release 1.3.0, as did all that is marked so below.
+    address: NotRequired[str]
+    # The same two as coded values, which `_words.py` explains.
+    status: NotRequired[Coded]
+    failure: NotRequired[Coded | None]
+    # Of connections, and of floods.
+    counts: NotRequired[tuple[int, int]]
+
+class LinkState(TypedDict):
+    protocol: str
+    is_searching: bool
+    # Of replies, misses and damaged bytes.
+    counts: tuple[int, int, int]
+    is_silent: bool
+    # The kinds of request.
+    unanswered: list[str]
+    is_inverted: bool
+    ignored_probes: list[int]
+    # In mV, mA and permille.
+    last_read: tuple[int, ...] | None
+    charge_mosfet: bool | None
+
+class EstimatorState(TypedDict):
+    cells: int
+    is_remembered: bool
+    # None until it has started.
+    stored_pct: float | None
+    usable_ah: float
+    resistance_ohm: float | None
+
+class BehindBms(TypedDict):
+    has_divider: bool
+    is_bms_silent: bool
+    # Of the weakest cell below the mean, if the BMS lists its cells.
+    weakness_v: float | None
 
 class Percentages(TypedDict):
     """With charge = "gauge". Without the first, the bike is told the second."""
@@ -80,9 +117,9 @@ class SourceState(TypedDict):
     # Of its file: unwritable, unusable, set_aside.
     store: NotRequired[str]
     gain: NotRequired[float]
-    # The key of [pack] that the gauge doubts, and why.
+    # The key of [pack] that the gauge doubts, and the code of why. Before 1.3.0 that was words.
     suspicion: NotRequired[tuple[str, str] | None]
-    # Of an input, with its words: no_current, high_current, above_full.
+    # Of an input, as its first item: no_current, high_current, above_full.
     doubt: NotRequired[tuple[str, str] | None]
     # A cell's voltage at which the BMS has cut off.
     floor_v: NotRequired[float | None]
@@ -95,6 +132,15 @@ class SourceState(TypedDict):
     # Of a BMS with charge = "gauge"; the second only if the gauge has started.
     gauge: NotRequired[SourceState]
     values: NotRequired[Percentages]
+    # Release 1.3.0: what the status tells beside the codes.
+    is_unstarted: NotRequired[bool]
+    store_failure: NotRequired[Coded]
+    link: NotRequired[LinkState]
+    estimator: NotRequired[EstimatorState]
+    behind_bms: NotRequired[BehindBms]
+    # Its last voltage, whether a current came with that, and whether it is behind a BMS.
+    divider: NotRequired[tuple[float, bool, bool]]
+    reading_count: NotRequired[int]
 
 class States(TypedDict):
     """For the doctor, which must not depend on the report's words. A code never changes."""
@@ -109,6 +155,12 @@ class States(TypedDict):
     # In hex, the payload of the last request to the battery that we have no reply for.
     unknown_command: str | None
     has_main_py: bool | None
+    # Release 1.3.0. Its report has no details and no events, which are worded from these codes.
+    events: NotRequired[list[tuple[Any, ...]]]
+    last_error: NotRequired[Coded | None]
+    settings_path: NotRequired[str]
+    # What each part tells of itself, by its name.
+    parts: NotRequired[dict[str, Any]]
 
 class Facts(TypedDict):
     micropython: str

@@ -1,14 +1,20 @@
 """Where the values come from. The board imports only the sources that it uses."""
 
+from .. import clock
+from .._modules import load
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     from ..flash.store import Store
     from ..hardware import Hardware
     from ..radio.adapter import Radio
     from ..shapes.config import SourceConfig
     from ..tracking.controller import Controller
+
+    Publish = Callable[[dict[str, int]], None]
 
 # Each is a module here that has a function `open_source`. `build` takes along what that imports.
 NAMES = ("knobs", "fixed", "gauge", "pack", "radio_pack", "own")
@@ -36,7 +42,7 @@ class Parts:
         controller: "Controller",
         is_free_time: "Callable[[], bool]",
         radio: "Callable[[], Radio]",
-        tell: "Callable[[str], None]",
+        tell: "Callable[[object], None]",
     ) -> None:
         self.hardware, self.controller, self.is_free_time = hardware, controller, is_free_time
         self.radio, self.tell = radio, tell
@@ -45,7 +51,8 @@ class Parts:
 class Source:
     """By itself, the fixed values of the configuration. Other sources replace some of them."""
 
-    # Until the next call of `read`. It may change with each call.
+    kind = FIXED
+    # Until the next call of `read`.
     period_ms = 250
     alarms: "tuple[str, ...]" = ()
     # What `remember` gave.
@@ -58,8 +65,15 @@ class Source:
         self._origins: dict[str, str] = {}
 
     def read(self, now_ms: int) -> "dict[str, int] | None":
-        """A new dict with a value for each of `fields.NAMES`, or None if there is no news."""
+        """Return a new dict with a value for each of `fields.NAMES`, or None without news."""
         return dict(self._fixed)
+
+    async def run(self, publish: "Publish", now_ms: int) -> None:
+        """Be the source's task: give each new set of values to `publish`."""
+        while True:
+            if values := self.read(now_ms):
+                publish(values)
+            now_ms = await clock.pause(self.period_ms)
 
     def remember(self, root: str) -> "Store | None":
         """Before the first `read`: recall what this source keeps in that folder, if anything."""
@@ -75,14 +89,29 @@ class Source:
         return self._origins.get(name, fixed_origin)
 
     def details(self) -> "list[str]":
-        """Lines for `bms.status()`."""
-        return []
+        """Return its lines of `bms.status()`."""
+        return list(
+            load("instruments._details").lines_of(load("instruments._facts").state_of(self))
+        )
 
     def _completed(self, values: "dict[str, int]", origin: str) -> "dict[str, int]":
         self._origins = {name: origin for name in values}
         whole = dict(self._fixed)
         whole.update(values)
         return whole
+
+
+class TaskSource(Source):
+    """A source that has to wait between its steps, and so has a `run` of its own."""
+
+    _stepper: "Any" = None
+
+    def read(self, now_ms: int) -> "dict[str, int] | None":
+        """Take one turn of `run`, for a caller that has no scheduler, and set `period_ms`."""
+        self._stepper = self._stepper or load("_stepping").Stepper(self.run)
+        values: dict[str, int] | None = self._stepper.take_turn(now_ms)
+        self.period_ms = self._stepper.delay_ms
+        return values
 
 
 def open_named(name: str, config: "SourceConfig", parts: Parts) -> Source:

@@ -4,7 +4,7 @@ from .. import clock, fields
 from ..packs.reading import Reading, implausibility
 from ..policy import ReadingPolicy
 from ..tracking.feeds import FRESH_MS
-from . import Source
+from . import OWN, Source
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 class OwnSource(Source):
     """`problem` is the implausible value of the last reading, if it had one."""
 
+    kind = OWN
     period_ms = 50
 
     def __init__(self, config: "SourceConfig", controller: "Controller") -> None:
@@ -29,7 +30,7 @@ class OwnSource(Source):
         self._charge_ma = config["charge_ma"]
         # The latest values and their time, and the last of those that `read` has taken.
         self._fed: tuple[dict[str, int], int] | None = None
-        self._taken = self._fed
+        self._taken: tuple[dict[str, int], int] | None = None
 
     def feed(self, values: "Mapping[str, object]") -> None:
         """Take a whole reading. It replaces the last, so that no single field can freeze."""
@@ -55,12 +56,6 @@ class OwnSource(Source):
 
     def may_charge(self) -> bool:
         return self._controller.is_standing
-
-    def details(self) -> "list[str]":
-        lines = [f"Own program: {self.reading_count} readings from bms.feed"]
-        if self.problem:
-            lines.append(f"  its reading of {self.problem} is implausible, and counts as none")
-        return lines
 
     def _as_reading(self, values: "dict[str, int]", given: "dict[str, int]") -> Reading:
         """Build the reading that the rules judge. A given `charging` stands in for the current."""

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from . import Source
+from . import KNOBS, Source
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,6 +41,7 @@ class Knob:
 
 
 class KnobSource(Source):
+    kind = KNOBS
     period_ms = 100
 
     def __init__(

@@ -1,7 +1,7 @@
 """An aftermarket BMS on a second serial port."""
 
+from .._pack_uart import PackUart
 from ..packs.poller import SerialPoller
-from ..transceiver import PackUart
 from .bridge import BridgeSource
 
 TYPE_CHECKING = False
@@ -10,15 +10,22 @@ if TYPE_CHECKING:
     from ..packs.poller import PackPort
     from ..shapes.config import SourceConfig
     from ..tracking.controller import Controller
-    from . import Parts
+    from . import Parts, Publish
+
+_BUFFER_BYTES = 512
 
 
 class PackSource(BridgeSource):
-    _silence_advice = "check its wires, address and baud rate, and wake it"
-
     def __init__(self, config: "SourceConfig", port: "PackPort", controller: "Controller") -> None:
+        self._port = port
         self._serial_poller = SerialPoller(config["link"], port)
         super().__init__(config, self._serial_poller, controller)
+
+    async def run(self, publish: "Publish", now_ms: int) -> None:
+        # A reply may have lain there since a `bms.stop()`.
+        self._port.read_waiting(_BUFFER_BYTES)
+        self.poller.link.discard_unread()
+        await super().run(publish, now_ms)
 
     def remember(self, root: str) -> "Store | None":
         if not self._serial_poller.has_choice:

@@ -14,7 +14,9 @@ from board_on_usb import BoardOnUsb
 from helpers import ROOT, advised_commands, make_flash, soco
 from portable.radio_packs import Jk
 from portable.support import Table
+from soco_bms import _words
 from soco_tools._basics import advice
+from soco_tools._board import wording
 from soco_tools._doctor.texts import TEXTS
 from soco_tools.cli._views.pages import page_titles
 from soco_tools.sim.bluetooth import Radio
@@ -41,7 +43,7 @@ def texts_of(tree):
 def advised_words():
     """Of every command that the tools can print, but for those with a file's name in them."""
     found = {tuple(text.command.split()) for text in TEXTS.values()}
-    found |= set(advice._COMMANDS_BY_CALL.values())
+    found |= set(wording.COMMANDS.values())
     starts = {"command": (), "manual_command": ("manual",)}
     for node in (node for tree in TREES.values() for node in ast.walk(tree)):
         match node:
@@ -104,19 +106,11 @@ def test_each_command_that_we_print_runs(words, tmp_path):
 
 
 def test_each_call_that_the_board_advises_has_a_command():
-    # These only ever answer a call at the prompt, or `board` words their answer itself.
-    at_the_prompt = ("console.py", "help.py", "_commands.py")
-    texts = [
-        text
-        for path, tree in TREES.items()
-        if path.startswith("firmware") and not path.endswith(at_the_prompt)
-        for text in texts_of(tree)
-        if "bms." in text.replace("soco_bms.", "")
-    ]
-    assert len(texts) >= 5
-    for text in texts:
-        advised = advice.for_shell(text)
-        assert "bms." not in advised and advised_commands(advised), text
+    advising = [code for code in _words._WORDS if "bms." in _words.say((code, 2, 2, 2))]
+    assert len(advising) >= 5
+    for code in advising:
+        advised = _words.say((code, 1), wording.advice_for("COM3"))
+        assert "bms." not in advised and advised_commands(advised), code
 
 
 @pytest.mark.parametrize("page", page_titles())

@@ -25,7 +25,7 @@ def test_a_source_with_no_room_is_named_and_its_traceback_is_in_the_report(tmp_p
     assert not is_well and said.endswith("Findings: 1")
     assert "out of memory for the BMS's link" in said and "a board with more memory" in said
     report = (tmp_path / "report.txt").read_text()
-    assert "traceback: " in report and ", in _attempt" in report
+    assert "traceback: " in report and ", in attempt" in report
     assert "MINE-47" not in report
 
 

@@ -79,6 +79,7 @@ def on_1_1_0(make_rig):
 
         def without_codes():
             known = {key: value for key, value in facts().items() if key != "states"}
+            known["report"] = rig.bms.report()
             del known["report"]["saved"], known["report"]["watchdog_resets"]
             known["report"]["version"] = "1.1.0"
             return known

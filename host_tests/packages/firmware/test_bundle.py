@@ -55,7 +55,7 @@ def test_after_the_boot_the_bundle_takes_no_ram_and_still_imports(on_board):
     output = on_board(
         "import gc; from soco_bms.startup import start\n"
         "from soco_tools.sim import machine; sys.modules['machine'] = machine\n"
-        "import soco_bms._watchdog; gc.collect(); held = gc.mem_alloc()\n"
+        "import soco_bms._boot; gc.collect(); held = gc.mem_alloc()\n"
         "start('/nowhere/'); gc.collect(); print(held - gc.mem_alloc() > 1000)\n"
         "from soco_bms.frames import checksum; print(checksum(b'\\x01\\x97'))"
     )
@@ -110,7 +110,8 @@ def test_an_import_that_runs_out_of_memory_says_so_however_little_is_left(on_boa
 
 def test_every_module_of_the_firmware_is_given_to_some_board():
     texts = [path.read_text() for path in ROOT.glob("examples/*.toml")]
-    given = {path for text in texts for path in needed_files(resolved(text, "pico-w"))}
+    configs = [resolved(text, "pico-w") for text in texts] + [resolved("", "pico")]
+    given = {path for config in configs for path in needed_files(config)}
     assert set(PACKAGE_DIR.rglob("*.py")) == given
 
 

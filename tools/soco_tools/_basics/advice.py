@@ -2,7 +2,6 @@
 
 import importlib.util
 import os
-import re
 import shlex
 import shutil
 import subprocess
@@ -13,15 +12,6 @@ from contextvars import ContextVar
 from pathlib import Path
 
 _PROGRAM = "soco-bms"
-# What the board's own texts advise, and our command that has the same effect.
-_COMMANDS_BY_CALL = {
-    "bms.status()": ("board", "status"),
-    "bms.start()": ("board", "restart"),
-    "bms.connect()": ("board", "restart"),
-    "bms.scan(all=True)": ("board", "scan", "--all"),
-}
-_CALL = re.compile("|".join(map(re.escape, _COMMANDS_BY_CALL)))
-_SWITCHED_OFF = "remove the file soco_off and reset to start it"
 
 # A front end that has no shell sets this. It is given a command's words, without the port.
 SPELLING: ContextVar[Callable[..., str] | None] = ContextVar("spelling", default=None)
@@ -38,19 +28,6 @@ def command(*words: str | Path, port: str | None = None) -> str:
 def manual_command(page: str) -> str:
     """`page` is a file of docs/, without its .md."""
     return command("manual", page)
-
-
-def for_shell(text: str, port: str | None = None) -> str:
-    """A text from the board, with our commands in place of the REPL's calls."""
-    lines = []
-    for line in text.split("\n"):
-        line = line.replace(_SWITCHED_OFF, "it has been switched off; bms.start() starts it")
-        if call := _CALL.search(line):
-            words = _COMMANDS_BY_CALL[call[0]]
-            line = line.replace(call[0], "this command", 1).removesuffix(".")
-            line += f":\n  {command(*words, port=port)}"
-        lines.append(line)
-    return "\n".join(lines)
 
 
 def package_installer(package: str) -> list[str]:

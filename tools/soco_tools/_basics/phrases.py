@@ -12,6 +12,7 @@ class Phrases(NamedTuple):
     renew_steps: str
     correct_answers: str
     board_option: str
+    this_command: str
     # Each of these follows a text that is whole without it.
     via_board_hint: str = ""
     live_bus_hint: str = ""
@@ -28,6 +29,7 @@ TERMINAL = Phrases(
     renew_steps="run setup again",
     correct_answers="run setup again",
     board_option="--board",
+    this_command="this command",
     via_board_hint=" If this is the board's own USB port, add --via-board.",
     live_bus_hint=". To judge the bus itself, use doctor --port",
     read_bms_hint=" To read the BMS, give --protocol {protocol} to decode or monitor.",
@@ -41,5 +43,6 @@ PAGE = Phrases(
     renew_steps="open these steps again",
     correct_answers="correct your answers",
     board_option="the board",
+    this_command="a restart",
 )
 PHRASES = ContextVar("phrases", default=TERMINAL)

@@ -5,16 +5,24 @@ from typing import NamedTuple
 
 from soco_bms import fields
 from soco_bms.console import USUAL_CORRECTION
+from soco_bms.instruments._status import status_lines
 
-from .._basics.advice import command, for_shell
-from .._basics.errors import UserError
+from .._basics.advice import command
+from .._basics.errors import UserError, printable
 from . import off_switch
 from .out_of_memory import USE_LESS, OutOfMemoryError, means_out_of_memory
-from .repl import BoardError, Repl
+from .repl import BoardError, Repl, literal_in
+from .tap.refusals import refusal
+from .wording import advice_for
 
 _NOT_RUNNING = "Soco BMS is not running: "
 # A call may load a module or write the flash, so it begins just after a poll. 1.0.0 cannot wait.
 _AFTER_A_POLL = "getattr(bms._app,'wait_until_free',int)()\n"
+_HAS_CODES = "hasattr(bms._app,'hooks')"
+# A line that advises a call comes as its sentence and its action.
+_SCAN = (
+    "print(list(bms._scan(6,{0},lambda*pair:pair))) if " + _HAS_CODES + " else bms.scan(all={0})"
+)
 
 
 class Overrides(NamedTuple):
@@ -45,7 +53,12 @@ class Calibration(NamedTuple):
 
 
 def status(repl: Repl) -> list[str]:
-    return _call(repl, "bms.status()")
+    """Words the board's codes here, which spares its RAM. Before 1.3.0 it had only words."""
+    lines = _call(repl, f"print(bms._facts()) if {_HAS_CODES} else bms.status()")
+    if not lines[-1].startswith("{"):
+        return lines
+    worded = status_lines(literal_in(lines[-1], repl.port_name), advice_for(repl.port_name))
+    return printable("\n".join(worded)).splitlines()
 
 
 def set_values(repl: Repl, values: Mapping[str, float], saves: bool = False) -> Overrides:
@@ -67,7 +80,12 @@ def calibrate(repl: Repl, voltage_v: float) -> Calibration:
 
 def scan(repl: Repl, shows_all: bool = False) -> list[str]:
     """The board's list, less its first line, which says that it is listening."""
-    return _call(repl, f"bms.scan(all={shows_all})")[1:]
+    lines = _call(repl, _SCAN.format(shows_all))
+    if not lines[-1].startswith("["):
+        return lines[1:]
+    advise = advice_for(repl.port_name)
+    listed = literal_in(lines[-1], repl.port_name)[1:]
+    return [printable(line if isinstance(line, str) else advise(*line)) for line in listed]
 
 
 def forget(repl: Repl) -> list[str]:
@@ -129,13 +147,9 @@ def _explained(error: BoardError, port_name: str) -> UserError:
     if means_out_of_memory(str(error)):
         return OutOfMemoryError(USE_LESS)
     if error.kind == "ValueError":
-        return UserError(for_shell(error.text, port_name))
+        return UserError(error.text)
     if error.text.startswith(_NOT_RUNNING):
-        advised = for_shell(error.text, port_name)
-        is_advised = advised != error.text
-        return UserError(
-            advised if is_advised else f"{advised}. This installs it again:\n  {setup}"
-        )
+        return refusal(str(error), port_name)
     if error.kind == "NameError":
         return UserError(f"Soco BMS is not on this board. This installs it:\n  {setup}")
     if error.kind == "AttributeError":

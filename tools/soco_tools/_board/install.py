@@ -39,6 +39,8 @@ if TYPE_CHECKING:
 
 _STAGING = "soco_staging"
 _STEP_S = 120
+# Without its sentences if it can, since their code takes RAM.
+_REPORT = "bms._facts()['report'] if hasattr(bms, '_scan') else bms.report()"
 _RESTART_S = 60
 _DOES_NOT_FIT = f"installed, but {OUT_OF_MEMORY}: {USE_LESS}"
 
@@ -189,7 +191,7 @@ def _restart(repl: Repl, port: str) -> "Report":
         try:
             # Until the reset takes hold, the swap's variables are still there.
             report: Report | None = repl.evaluate(
-                "", "None if '_kept' in globals() else bms.report()", ANSWER_S
+                "", f"None if '_kept' in globals() else {_REPORT}", ANSWER_S
             )
         except UserError as error:
             problem = str(error)

@@ -118,12 +118,7 @@ class Repl:
     def evaluate(self, code: str, expression: str, timeout_s: float | None = None) -> Any:
         """Runs `code`, and returns the value of `expression`, which must be a literal."""
         lines = self.run(f"{code}\nprint({_RESULT_MARK!r}+repr({expression}))", timeout_s)
-        try:
-            return ast.literal_eval("".join(lines[-1:]).removeprefix(_RESULT_MARK))
-        except (ValueError, SyntaxError):
-            raise NoAnswerError(
-                f"the board's answer on {self.port_name} is garbled: try another cable"
-            ) from None
+        return literal_in("".join(lines[-1:]).removeprefix(_RESULT_MARK), self.port_name)
 
     def value_of(self, expression: str) -> Any:
         return self.evaluate("", expression)
@@ -195,3 +190,13 @@ class Repl:
                 yield
         except TransportError:
             raise _SilenceError from None
+
+
+def literal_in(line: str, port_name: str) -> Any:
+    """Returns the value that the board has printed."""
+    try:
+        return ast.literal_eval(line)
+    except (ValueError, SyntaxError):
+        raise NoAnswerError(
+            f"the board's answer on {port_name} is garbled: try another cable"
+        ) from None

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from soco_bms import __version__, fields, health
+from soco_bms._words import say
 from soco_bms.instruments import delays
 from soco_bms.tracking import feeds
 
@@ -203,7 +204,7 @@ class BoardJudge(BusJudge):
         if count := report.get("watchdog_resets"):
             yield verdict("watchdog_reset", count=count)
         for part, reason in self._states["missing_parts"].items():
-            yield verdict("part_failed", part=part, reason=reason)
+            yield verdict("part_failed", part=say(("part", part)), reason=reason)
         count, restarted_s = self._states["task_restarts"]
         is_recent = report["uptime_s"] - restarted_s < _RECENT_FAULT_S
         if (is_recent or count >= _FAULTS_TO_A_HABIT) and (fault := self._task_fault()):

@@ -1,6 +1,9 @@
 """The doctor's report as a file: where it may go, and its commands for whoever reads it."""
 
 from pathlib import Path
+from typing import Any
+
+from soco_bms.instruments import _status
 
 from .._basics.advice import command
 from .._basics.errors import UserError
@@ -25,7 +28,10 @@ def spare_other_files(path: Path) -> None:
 
 def report_of(visit: Visit) -> str:
     lines = diagnosis_lines(visit.diagnosis, lambda *words: " ".join([_PROGRAM, *words]))
-    return report_text(dict(visit.facts or {}), lines, visit.events)
+    facts: dict[str, Any] = dict(visit.facts or {})
+    if visit.facts and "events" in facts.get("states", ()):
+        facts["report"] = _status.report_of(visit.facts)
+    return report_text(facts, lines, visit.events)
 
 
 def write_report(path: Path, visit: Visit) -> None:

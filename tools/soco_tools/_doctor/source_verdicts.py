@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from soco_bms import sources
+from soco_bms._words import say
 from soco_bms.tracking import feeds
 
 from .._bike.circuit.names import gpio_name
@@ -172,7 +173,7 @@ def _verdict(
 
 def _misconfigured(config: "BoardConfig", state: "SourceState") -> Iterator[Verdict]:
     if suspicion := state.get("suspicion"):
-        yield verdict("pack_misdescribed", key=suspicion[0], reason=suspicion[1])
+        yield verdict("pack_misdescribed", key=suspicion[0], reason=say(suspicion[1:]))
     # Behind a BMS the voltage is the BMS's, and the alarm is all there is to say.
     if (state.get("doubt") or "_")[0] == "above_full" and config["source"]["kinds"][0] == "gauge":
         yield verdict("above_full")

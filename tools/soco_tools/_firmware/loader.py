@@ -35,11 +35,11 @@ class _Bundle:
     def __init__(self, path: str, folders: "tuple[str, ...]") -> None:
         self._path, self._folders = path, folders
         file = open(path, "rb")  # noqa: SIM115
-        self._held: tuple[BinaryIO, bytes] | None = file, file.read(int(file.read(_LENGTH_DIGITS)))
+        self.held: tuple[BinaryIO, bytes] | None = file, file.read(int(file.read(_LENGTH_DIGITS)))
 
     def let_go(self) -> None:
         """From now on, each import opens it anew."""
-        held, self._held = self._held, None
+        held, self.held = self.held, None
         if held:
             held[0].close()
 
@@ -61,8 +61,8 @@ class _Bundle:
         if mode != "rb":
             raise OSError(errno.EPERM)
         key = b"\n" + path.encode() + b" "
-        if self._held:
-            file, lines = self._held
+        if self.held:
+            file, lines = self.held
             index_bytes = len(lines)
         else:
             file = open(self._path, "rb")  # noqa: SIM115
@@ -70,13 +70,13 @@ class _Bundle:
             lines = _lines_with(key, file, index_bytes)
         at = lines.find(key)
         if at < 0:
-            if not self._held:
+            if not self.held:
                 file.close()
             raise ImportError("this build of Soco BMS has no " + path[1:])
         offset, size = lines[at + len(key) : lines.find(b"\n", at + 1)].split(b"+")
         file.seek(_LENGTH_DIGITS + index_bytes + int(offset))
         # An import closes its file. Read in place, a module needs no large piece of the heap.
-        return io.BytesIO(file.read(int(size))) if self._held else file
+        return io.BytesIO(file.read(int(size))) if self.held else file
 
     def ilistdir(self, path: str) -> "Iterator[None]":
         """Nothing, so that a copy of the board's files has no second one of ours."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from soco_bms import sources
+from soco_bms._parts.table import parts_of
 
 from .._basics.resources import PACKAGE_DIR
 from .slim import is_for_type_checkers
@@ -22,10 +23,14 @@ def needed_files(config: "BoardConfig") -> list[Path]:
     wanted = [f"soco_bms.{path.stem}" for path in PACKAGE_DIR.glob("*.py")]
     # Knobs are small, and an owner's program may use them beside any source.
     wanted += map(sources.module_name, [sources.KNOBS, *sources.names_in(source)])
+    # `bms.scan()` needs the radio beside any source.
+    wanted += [f"soco_bms._parts.{name}" for name in ("table", "radio", *parts_of(config))]
+    wanted += _modules_in("instruments")
     if "link" in source:
         # A link loads some of these by a name that it only learns on the bike.
         wanted += _modules_in("packs")
-        wanted += ["soco_bms.sources._charge"] * ("gauge" in source["link"])
+        if "gauge" in source["link"]:
+            wanted.append("soco_bms.sources._bms_gauge")
     if sources.RADIO_PACK in sources.names_in(source):
         wanted += _modules_in("radio")
     # Without radio/, the console tells that the board has no Bluetooth.

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 
 from soco_bms import __version__
 
-from .._basics.advice import for_shell
 from .._basics.errors import UserError, printable
 from .._basics.port import UsbPort
 from .._basics.progress import Stage
@@ -103,7 +102,7 @@ class Attached:
 
     def status(self) -> str:
         with self._prompt() as repl:
-            return str(passage(for_shell("\n".join(calls.status(repl))))["text"])
+            return str(passage("\n".join(calls.status(repl)))["text"])
 
     def forget(self) -> str:
         with self._prompt() as repl:

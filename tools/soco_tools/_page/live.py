@@ -5,6 +5,7 @@ from collections import deque
 from typing import TYPE_CHECKING
 
 from soco_bms import fields, health, packs
+from soco_bms._words import EXPLANATIONS
 from soco_bms.frames import BAUD_RATE
 from soco_bms.tracking import feeds
 
@@ -122,9 +123,7 @@ def _facts_view(facts: "Facts") -> View:
     set_names = [name for name, origin in report["origins"].items() if "override" in origin]
     return {
         "is_answering": report["bus"] == health.ANSWERING,
-        "bus": sentence(
-            health.EXPLANATIONS[report["bus"] if report["running"] else health.STOPPED]
-        ),
+        "bus": sentence(EXPLANATIONS[report["bus"] if report["running"] else health.STOPPED]),
         "source": _FRESHNESS.get(report["source"], ""),
         "alarms": [printable(alarm) for alarm in report["alarms"]],
         "polls": report["counters"]["polls"],

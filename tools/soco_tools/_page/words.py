@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .._basics.advice import SPELLING, for_shell
+from .._basics.advice import SPELLING
 from .._basics.errors import UserError, printable
 from .._basics.phrases import PAGE, PHRASES, Phrases
 from .._board.errors import BusAdapterError, CopyFailedError, NoPromptError
@@ -95,7 +95,7 @@ def passage(text: str) -> View:
 def problem_view(error: UserError) -> View:
     if isinstance(error, CopyFailedError):
         return passage(_BROKEN_OFF + error.cause)
-    return passage(_OWN_WORDS.get(type(error)) or for_shell(str(error)))
+    return passage(_OWN_WORDS.get(type(error)) or str(error))
 
 
 def diagnosis_view(diagnosis: Diagnosis) -> View:

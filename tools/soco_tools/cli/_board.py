@@ -8,7 +8,7 @@ import typer
 
 from soco_bms import fields
 
-from .._basics.advice import command, for_shell
+from .._basics.advice import command
 from .._basics.errors import printable
 from .._basics.names import plain_name
 from .common import checked_assignments, examples, say
@@ -41,9 +41,9 @@ def _prompt(port_name: str | None) -> "AbstractContextManager[Repl]":
     return prompt_on(port_name or find_port())
 
 
-def _show(lines: Iterable[str], port: str | None) -> None:
+def _show(lines: Iterable[str]) -> None:
     for line in lines:
-        print(for_shell(line, port))
+        print(line)
 
 
 @board.command(epilog=examples("board status"))
@@ -53,7 +53,7 @@ def status(port: BoardPortOption = None) -> None:
 
     with _prompt(port) as repl:
         lines = calls.status(repl)
-    _show(lines, port)
+    _show(lines)
 
 
 @board.command("set", epilog=examples("board set soc=80", "board set temp=20 cycles=5 --save"))
@@ -70,7 +70,7 @@ def set_values(
     values = checked_assignments(assignments, hint="NAME=VALUE")
     with _prompt(port) as repl:
         overrides = calls.set_values(repl, values, save)
-    _show(_described(overrides, port), port)
+    _show(_described(overrides, port))
 
 
 @board.command(epilog=examples("board release soc", "board release --save"))
@@ -92,7 +92,7 @@ def release(
         raise typer.BadParameter(printable(str(error)), param_hint="NAME") from None
     with _prompt(port) as repl:
         overrides = calls.release(repl, names, save)
-    _show(_described(overrides, port), port)
+    _show(_described(overrides, port))
 
 
 def _described(overrides: "Overrides", port: str | None) -> Iterator[str]:
@@ -159,7 +159,7 @@ def scan(
     with _prompt(port) as repl:
         say("Listening for a few seconds")
         lines = calls.scan(repl, shows_all)
-    _show(lines, port)
+    _show(lines)
     say(f"This offers the same list, and installs your choice:\n  {command('setup', port=port)}")
 
 
@@ -170,7 +170,7 @@ def forget(port: BoardPortOption = None) -> None:
 
     with _prompt(port) as repl:
         lines = calls.forget(repl)
-    _show(lines, port)
+    _show(lines)
 
 
 @board.command(epilog=examples("board restart"))

@@ -8,7 +8,7 @@ from soco_bms import clock, fields
 from soco_bms.emulator import Emulator
 from soco_bms.frames import BAUD_RATE
 from soco_bms.sources import Source
-from soco_bms.sources._gauged_bms import GaugedBms
+from soco_bms.sources._bms_gauge import BmsGauge
 from soco_bms.sources.pack import PackSource
 
 from ..._basics.advice import command
@@ -56,9 +56,9 @@ def emulate(
         if pack_port_name:
             pack_port = ports.enter_context(PackAdapter(pack_port_name, BAUD_RATE))
             pack = PackSource(source, pack_port, emulator.responder.controller)
-            is_gauged = "gauge" in source["link"]
-            emulator.add_source(GaugedBms(source, pack, None, _drop) if is_gauged else pack)
-            if is_gauged:
+            emulator.add_source(pack)
+            if "gauge" in source["link"]:
+                pack.gauge = BmsGauge(source["link"]["gauge"], emulator.responder.controller, None)
                 say("Note: on a computer the gauge keeps nothing, so it starts from the voltage")
         if kind != "pack" or fallback == ["fixed"]:
             emulator.add_source(Source(source))
@@ -73,10 +73,6 @@ def emulate(
         finally:
             counts = emulator.responder.counts
             say(", ".join(f"{name} {count}" for name, count in counts.items() if count) or "idle")
-
-
-def _drop(store: object) -> None:
-    """A computer keeps no file of the gauge's."""
 
 
 def _introduce(emulator: Emulator, say: Say) -> None:

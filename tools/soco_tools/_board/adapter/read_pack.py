@@ -5,7 +5,8 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 
 from soco_bms import clock
-from soco_bms.packs._probes import probe_lines, probes_of, without_probes
+from soco_bms.instruments._details import probe_lines
+from soco_bms.packs._probes import probes_of, without_probes
 from soco_bms.packs.poller import SerialPoller
 from soco_bms.packs.reading import NO_CELLS, Reading
 
@@ -71,6 +72,7 @@ def format_reading(
         return jsonl_record(protocol, "reading", values)
     cells = " ".join("?" if mv is None else f"{mv / 1000:.3f}" for mv in reading.cells_mv)
     lines = [f"{protocol}: {in_words(values)}"]
-    for text in [f"  cells, V:  {cells}"] * bool(cells) + probe_lines(reading, ignored_probes):
+    cell_lines = [f"  cells, V:  {cells}"] if cells else []
+    for text in (*cell_lines, *probe_lines(probes_of(reading), ignored_probes)):
         lines += textwrap.wrap(text, 73, subsequent_indent=" " * 13)
     return "\n".join(lines)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from itertools import zip_longest
 
 from soco_bms.packs.reading import Reading
-from soco_bms.sources._cells import Cells
+from soco_bms.sources._bms_gauge import Cells
 
 _BLANK = Reading(0, 0, 0, None, (), None, (), None, None, ())
 
@@ -37,12 +37,12 @@ class LowestCell:
     def at(self, voltage_v: float) -> float | None:
         if cells := self._cells:
             cells.note(_BLANK._replace(voltage_mv=voltage_v * 1000, cells_mv=self._listed_mv))
-            if cells.problem and not self._has_warned:
+            if cells.wrong_count and not self._has_warned:
                 self._has_warned = True
                 self._say(
                     "the charge may be wrong; check cells under [pack]: "
-                    f"the BMS counts {cells.problem}"
+                    f"the BMS counts {cells.wrong_count} cells"
                 )
-            if cells.is_listed:
+            if cells.listed_count:
                 return cells.lowest_v(voltage_v)
         return None if self._share is None else self._share * voltage_v

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from soco_bms.gauge.estimator import Estimator
-from soco_bms.sources._findings import floor_in_words, input_fault_in_words
+from soco_bms.instruments._details import cut_off_in_words, input_fault_in_words
 
 from ..._basics.errors import UserError
 from ..._bike.config.curves import empty_mv, estimator_settings
@@ -39,7 +39,7 @@ def _findings(estimator: Estimator, said: set[object]) -> Iterator[tuple[object,
     if (fault := estimator.input_fault) and fault not in said:
         yield fault, input_fault_in_words(fault, has_divider=True)
     if estimator.early_cut_off.volts and "floor" not in said:
-        yield "floor", floor_in_words(estimator.early_cut_off.volts, estimator.pack[0])
+        yield "floor", cut_off_in_words(estimator.early_cut_off.volts, estimator.pack[0])
 
 
 def print_estimates(

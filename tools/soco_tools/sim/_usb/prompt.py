@@ -96,7 +96,7 @@ class Prompt:
             while (key := (yield)) == tap.RECEIPT:
                 pass
             if key == tap.LEAVE_A_POLL:
-                responder._polls_to_yield = max(1, responder._polls_to_yield)
+                responder.leave_a_poll()
             if key in (tap.ASK_BUS, tap.LEAVE_A_POLL):
                 lines = tap._bus_lines(bus_tap)
             elif key == tap.ASK_FACTS:

@@ -1,0 +1,105 @@
+"""The order of the boot, and how it lays out the heap. It is unloaded afterwards."""
+
+import gc
+import sys
+
+from . import _started, storage
+from ._watchdog import Watchdog
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from .radio.adapter import Radio
+    from .shapes.config import BoardConfig, SourceConfig
+
+# Left to itself, the heap would have our code strewn all over it, and no room for a buffer.
+# Each collection delays the boot by some 20 ms.
+_COLLECT_OFTEN_BYTES = 24_000
+_COLLECT_SELDOM_BYTES = 140_000
+_WHEN_FULL = -1
+_set_threshold = getattr(gc, "threshold", lambda _: None)
+_TOP_BYTES = 8192
+# For what the heap has in small holes below its one large piece.
+_HOLES_BYTES = 1024
+_WORD_BYTES = 4
+
+
+def boot(root: str, not_running: "Callable[[str, str], object]") -> object:
+    """Return `bms`, or what `not_running` makes of a reason and its code."""
+    watchdog = None
+    try:
+        watchdog = Watchdog()
+        return _start(root, watchdog, not_running)
+    except MemoryError:
+        # What goes wrong only once must not cost the ride.
+        gc.collect()
+        return _start(root, watchdog or Watchdog(), not_running)
+    finally:
+        _set_threshold(_WHEN_FULL)
+
+
+def _start(root: str, watchdog: Watchdog, not_running: "Callable[[str, str], object]") -> object:
+    if storage.exists(root + storage.OFF_FILE):
+        return not_running(f"remove the file {storage.OFF_FILE} and reset to start it", "off_file")
+    try:
+        config = storage.load_config(root)
+    except (OSError, ValueError) as error:
+        # Guessed pins could jam the bus, and a guessed source would invent a reading.
+        reason = f"cannot use {storage.CONFIG_FILE} ({error}); install again"
+        return not_running(reason, "no_config")
+    top = _prepare_heap(config)
+    try:
+        radio = _early_radio(config["source"], watchdog) if config["port"] == "esp32" else None
+        from .app import App
+        from .console import Console
+
+        settings = storage.Settings(root)
+        app = App(config, watchdog, radio)
+        console = Console(app, settings)
+        app.emulator.battery.set(settings.values)
+        if app.gauge:
+            app.gauge.gain = settings.gauge_gain
+        app.remember(root)
+        _set_threshold(_WHEN_FULL)
+        app.start()
+        _started.append(console)
+        app.start_radio()
+    finally:
+        # This frees its items at once, with no collection.
+        top.clear()
+    return console
+
+
+def _prepare_heap(config: "BoardConfig") -> "list[None]":
+    """Choose how often to collect. On a Pico W, return a list that holds the top of the heap.
+
+    The heap is used from the bottom up, so its top stays in one piece if the boot leaves it out.
+    """
+    top: list[None] = []
+    if "link" not in config["source"] and "gauge" not in config["source"]:
+        return top
+    if config["board"] == "pico-w" and str(sys.platform) == "rp2":
+        try:
+            below = [None] * ((gc.mem_free() - _TOP_BYTES - _HOLES_BYTES) // _WORD_BYTES)
+            top = [None] * (_TOP_BYTES // _WORD_BYTES)
+            below.clear()
+        except MemoryError:
+            # The heap is in pieces already, as when a program starts the firmware anew.
+            pass
+    is_roomy = config["port"] == "rp2" and not config.get("has_radio")
+    _set_threshold(_COLLECT_SELDOM_BYTES if is_roomy else _COLLECT_OFTEN_BYTES)
+    return top
+
+
+def _early_radio(source: "SourceConfig", watchdog: Watchdog) -> "Radio | None":
+    """Start an ESP32's radio, which must have its RAM before our code takes the rest."""
+    if "link" not in source or "bluetooth" not in source["link"]:
+        return None
+    try:
+        from . import _heap
+
+        return _heap.share(watchdog.allows_radio) if _heap.fits_beside_radio(source) else None
+    except Exception:
+        # The radio's part tries again, and reports it if that fails too.
+        return None

@@ -1,0 +1,40 @@
+"""Which parts a configuration has. The boot attaches those, and `build` takes them along."""
+
+from .._modules import load
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..shapes.config import BoardConfig
+
+
+def parts_of(config: "BoardConfig") -> "list[str]":
+    """Return the parts' modules, in the order in which they get their RAM."""
+    source = config["source"]
+    link = source.get("link", ())
+    table = (
+        ("sources", True),
+        ("gauge", "gauge" in source or "gauge" in link),
+        ("radio", "bluetooth" in link),
+        ("display", config["display"]),
+        ("led", config["led"]),
+    )
+    return [part for part, is_wanted in table if is_wanted]
+
+
+def attach_all(app: "Any", hardware: object) -> None:
+    for part in parts_of(app.config):
+        app.hooks.attempt(("part", part), _attach, part, app, hardware)
+
+
+def _attach(part: str, app: "Any", hardware: object) -> None:
+    """Call a part's `attach`. A try that fails leaves none of its hooks behind."""
+    lists = app.hooks.tasks, app.hooks.on_remember, app.hooks.after_start, app.hooks.on_stop
+    counts = [len(hooks) for hooks in lists]
+    try:
+        load("_parts." + part).attach(app, hardware)
+    except Exception:
+        for hooks, count in zip(lists, counts):
+            del hooks[count:]
+        raise
