@@ -15,17 +15,23 @@ if TYPE_CHECKING:
 
 # What NimBLE takes as it starts, and what the system keeps beside it. A connection takes some
 # kilobytes of that, so none is tried with less than the third.
-_RADIO_BYTES, _RESERVE_BYTES, _CONNECTION_BYTES = 32_768, 12_288, 8192
+_RADIO_BYTES = 32_768
+_RESERVE_BYTES = 12_288
+_CONNECTION_BYTES = 8192
 # The bus's UART, the timer and the watchdog come after the heap has grown. They take 3.4 KB, and
 # the system rounds the new area up by as much again.
 _DRIVER_BYTES = 7168
 # Under the first, MicroPython would double the heap instead. We have no use for over the second.
-_LEAST_AREA_BYTES, _MOST_AREA_BYTES = 65_536, 163_840
+_LEAST_AREA_BYTES = 65_536
+_MOST_AREA_BYTES = 163_840
 # Of all the chip's heaps. A classic ESP32 without PSRAM has 234 KB.
 _WITH_GAUGE_BYTES = 286_720
 # ESP-IDF's capabilities: RAM for data, and that which is in the chip and so serves the radio.
-_DATA, _INTERNAL_DATA = 0x004, 0x804
-_TOTAL, _FREE, _LARGEST = 0, 1, 2
+_DATA = 0x004
+_INTERNAL_DATA = 0x804
+_TOTAL = 0
+_FREE = 1
+_LARGEST = 2
 
 # The system gets back an area that is empty, or has only its first 16 bytes in use.
 _ANCHOR_BYTES = 64
@@ -41,13 +47,13 @@ def fits_beside_radio(source: "SourceConfig | LinkConfig") -> bool:
 
 
 def has_room_for_radio(is_on: bool) -> bool:
-    """To start it, or if it is on, to connect."""
+    """Whether the system has the RAM to start the radio, or if that is on, to connect."""
     needed_bytes = _CONNECTION_BYTES if is_on else _RADIO_BYTES + _RESERVE_BYTES
     return sum(_sizes(_INTERNAL_DATA, _FREE)) >= needed_bytes
 
 
 def share(may_start_radio: bool) -> "Radio":
-    """Before the heap first grows by itself, which it does while the application loads."""
+    """Start the radio and grow the heap, before that grows by itself as the core loads."""
     from .radio.adapter import Radio
 
     radio = Radio(lambda: True, has_room_for_radio)

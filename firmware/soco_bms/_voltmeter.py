@@ -6,7 +6,9 @@ if TYPE_CHECKING:
 
 _VOLTMETER_SAMPLES = 16
 # Of 65535: within 1 % of either end, or unsteady by 10 %, as a loose wire is.
-_LEAST_COUNTS, _MOST_COUNTS, _MOST_SPREAD_COUNTS = 650, 64900, 6500
+_LEAST_COUNTS = 650
+_MOST_COUNTS = 64900
+_MOST_SPREAD_COUNTS = 6500
 _RP2_VOLTS_PER_COUNT = 3.3 / 65535
 
 
@@ -19,7 +21,8 @@ class Voltmeter:
         """Volts at the pin, or None if it is at either end of its range or floats."""
         read_u16 = self._adc.read_u16
         counts: list[int] = [read_u16() for _ in range(_VOLTMETER_SAMPLES)]
-        least, most = min(counts), max(counts)
+        least = min(counts)
+        most = max(counts)
         if least < _LEAST_COUNTS or most > _MOST_COUNTS or most - least > _MOST_SPREAD_COUNTS:
             return None
         if self._is_calibrated:

@@ -17,16 +17,28 @@ TIMEOUT_MS = 8000
 # A start that ends sooner than this counts towards a loop of resets.
 _SETTLED_S = 20
 # After so many such starts in a row the radio stays off, and then the watchdog does.
-_MOST_WITH_RADIO, _MOST_WITH_WATCHDOG = 3, 5
+_MOST_WITH_RADIO = 3
+_MOST_WITH_WATCHDOG = 5
 
 # The note: two flags, and two counts of up to _MOST_COUNT.
-_IS_ARMED, _IS_YOUNG, _RESETS_SHIFT, _FAILED_STARTS_SHIFT, _MOST_COUNT = 1, 2, 2, 10, 255
+_IS_ARMED = 1
+_IS_YOUNG = 2
+_RESETS_SHIFT = 2
+_FAILED_STARTS_SHIFT = 10
+_MOST_COUNT = 255
 
 # The registers' addresses are from pico-sdk's addressmap.h and watchdog.h.
-_CHIP_ID, _RP2040_PART, _RP2040_WATCHDOG, _RP2350_WATCHDOG = 0x40000000, 2, 0x40058000, 0x400D8000
-_REASON, _NOTE, _SCRATCH_4 = 0x08, 0x0C, 0x1C
+_CHIP_ID = 0x40000000
+_RP2040_PART = 2
+_RP2040_WATCHDOG = 0x40058000
+_RP2350_WATCHDOG = 0x400D8000
+_REASON = 0x08
+_NOTE = 0x0C
+_SCRATCH_4 = 0x1C
 # watchdog_enable() leaves that word, and machine.reset() and the UF2 loader replace it.
-_ENABLE_BIT, _TIMEOUT_BIT, _WAS_ENABLED_WORD = 0x40000000, 1, 0x6AB73121
+_ENABLE_BIT = 0x40000000
+_TIMEOUT_BIT = 1
+_WAS_ENABLED_WORD = 0x6AB73121
 
 
 class _Rp2:
@@ -67,7 +79,8 @@ class Watchdog:
         self._chip = chip
         self._timer: machine.WDT | None = None
         self._is_young = True
-        self.reset_count = self.failed_start_count = 0
+        self.reset_count = 0
+        self.failed_start_count = 0
         note = chip.read_note()
         reset_count = note >> _RESETS_SHIFT & _MOST_COUNT
         if chip.is_still_counting:
@@ -107,7 +120,8 @@ class Watchdog:
         """Suspend the chip's watchdog, since the owner has stopped the emulator."""
         if self._timer:
             self._chip.rest()
-        self._timer, self._is_young = None, False
+        self._timer = None
+        self._is_young = False
         self._write_note()
 
     def _write_note(self) -> None:

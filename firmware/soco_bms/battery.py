@@ -109,7 +109,9 @@ class Battery:
     def _publish(self) -> None:
         """Build until `told` is from the present inputs, which a tick may have just replaced."""
         while True:
-            told, reading, overrides = self.told, self._reading, self.overrides
+            told = self.told
+            reading = self._reading
+            overrides = self.overrides
             pokes = self.pokes
             if reading is None:
                 self.told = None
@@ -117,7 +119,8 @@ class Battery:
             is_same = told and told.overrides is overrides and told.reading == reading
             if is_same and self._told_pokes == pokes:
                 return
-            self.told, self._told_pokes = self._build(reading, overrides, pokes), pokes
+            self.told = self._build(reading, overrides, pokes)
+            self._told_pokes = pokes
 
     def _build(
         self, reading: "dict[str, int]", overrides: "dict[str, int]", pokes: "Pokes"

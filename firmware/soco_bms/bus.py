@@ -59,7 +59,7 @@ class Bus:
         self._unseen_ms = 0
 
     def discard_waiting(self) -> None:
-        """Before the first tick. A reply to what came in the meantime would be late."""
+        """Drop what has come before the first tick, since a reply to it would be late."""
         self.drained_ms = clock.ticks_ms()
         count = self._uart.any()
         if count:
@@ -72,7 +72,7 @@ class Bus:
         return False
 
     def is_quiet(self, now_ms: int) -> bool:
-        """No frame is under way, so the next request cannot end for another 7 ms."""
+        """Whether no frame is under way, so that the next request cannot end for another 7 ms."""
         if self._heard_ms is not None and not clock.is_within(self._heard_ms, now_ms, _GAP_MS):
             self._heard_ms = None
         return self._heard_ms is None
@@ -122,7 +122,9 @@ class Bus:
 
     def _watch_for(self, count: int) -> "int | None":
         """Apart from `_wait_for` to keep both small: after a long turn they meet the last byte."""
-        waiting, sleep_us, ticks_us = self._uart.any, clock.sleep_us, clock.ticks_us
+        waiting = self._uart.any
+        sleep_us = clock.sleep_us
+        ticks_us = clock.ticks_us
         for _ in range(3 * BYTE_US // _LOOK_US):
             if waiting() >= count:
                 return ticks_us()
@@ -130,7 +132,8 @@ class Bus:
         return None
 
     def _answer(self) -> None:
-        heard_us, unseen_ms = self._heard_us, self._unseen_ms
+        heard_us = self._heard_us
+        unseen_ms = self._unseen_ms
         sleep_until(clock.ticks_add(heard_us, self._last_look_us))
         if self._uart.any():
             # Unless that is one stray byte, it calls the reply off.

@@ -68,7 +68,9 @@ class FrameParser:
         pieces: list[Piece] = []
         bad_spans: list[tuple[int, int]] = []
         size = unfinished_at = len(stream)
-        done = best_start = best_end = 0
+        done = 0
+        best_start = 0
+        best_end = 0
         # The modulus turns find()'s -1 into `size`.
         request_at = stream.find(REQUEST) % (size + 1)
         reply_at = stream.find(REPLY) % (size + 1)
@@ -78,7 +80,10 @@ class FrameParser:
                 if best_start > done:
                     add_skipped(stream, done, best_start, bad_spans, pieces, False)
                 pieces.append(Piece(FRAME, stream[best_start:best_end]))
-                done, best_end, unfinished_at, bad_spans = best_end, 0, size, []
+                done = best_end
+                best_end = 0
+                unfinished_at = size
+                bad_spans = []
             if start == size:
                 break
             if start == request_at:
@@ -95,7 +100,8 @@ class FrameParser:
                 if checksum(stream[start + 4 : end - 1]):
                     bad_spans.append((start, end))
                 elif not best_end or end <= best_end:
-                    best_start, best_end = start, end
+                    best_start = start
+                    best_end = end
         if is_last:
             unfinished_at = size
         elif unfinished_at == size > done and stream[-1] in (REQUEST[0], REPLY[0]):

@@ -122,7 +122,8 @@ class Hardware:
     def i2c(self, config: "DisplayConfig") -> "Any":
         if not self._is_rp2:
             # esp32's own I2C can stall for seconds, and from 1.29 has no timeout under 10 ms.
-            sda, scl = self._pulled_up(config["sda"]), self._pulled_up(config["scl"])
+            sda = self._pulled_up(config["sda"])
+            scl = self._pulled_up(config["scl"])
             return _CheckedSoftI2C(sda, scl)
         return machine.I2C(
             config["i2c"],

@@ -20,8 +20,9 @@ SWAPPED_HEADER = b"\x1d\xd4"
 _SWAPPED_SIGHTINGS = 3
 _RECENT_MS = 2000
 # After a poll. The usual period is 358 ms, but that of a bike with no tracker box is unpublished.
-_LEAST_FREE_MS, _MOST_FREE_MS = 45, 180
-_LONGEST_CHORE_MS = 35
+_LEAST_FREE_MS = 45
+_MOST_FREE_MS = 180
+_LONGEST_CALL_MS = 35
 
 __getattr__ = moved_to("_words", "EXPLANATIONS")
 
@@ -39,16 +40,16 @@ class BusHealth:
 
     def note_poll(self, now_ms: int) -> None:
         if self.polled_ms is not None:
-            free_ms = clock.age_ms(self.polled_ms, now_ms) - _LONGEST_CHORE_MS
+            free_ms = clock.age_ms(self.polled_ms, now_ms) - _LONGEST_CALL_MS
             self._free_ms = min(max(free_ms, _LEAST_FREE_MS), _MOST_FREE_MS)
         self.polled_ms = now_ms
 
     def is_free_time(self, now_ms: int) -> bool:
-        """No poll can be near: one has just been, or there are none."""
+        """Whether no poll can be near: one has just been, or there are none."""
         return self.polled_ms is None or clock.age_ms(self.polled_ms, now_ms) < self._free_ms
 
     def is_just_polled(self, now_ms: int) -> bool:
-        """The longest chore of all may start: the next poll is as far off as it gets."""
+        """Whether the next poll is as far off as it gets, so that the longest call may start."""
         return self.polled_ms is None or clock.age_ms(self.polled_ms, now_ms) < _LEAST_FREE_MS
 
     def note_frame(self, now_ms: int) -> None:
@@ -63,7 +64,7 @@ class BusHealth:
         self._last_noise_byte = noise[-1:]
 
     def assess(self, has_reading: bool, now_ms: int) -> str:
-        """Call often: it forgets old times, which would look new again once the ticks wrap."""
+        """Return the bus's state. Call it often, as it forgets times before the ticks wrap."""
         self.polled_ms = _if_recent(self.polled_ms, now_ms)
         self._frame_ms = _if_recent(self._frame_ms, now_ms)
         self._noise_ms = _if_recent(self._noise_ms, now_ms)

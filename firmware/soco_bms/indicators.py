@@ -40,7 +40,8 @@ _SEARCH_MS = 2000
 
 def screen_lines(emulator: "Emulator") -> "tuple[str, str]":
     """The second line goes round all that there is to say."""
-    told, state = emulator.battery.told, emulator.state
+    told = emulator.battery.told
+    state = emulator.state
     notes = ["!" + alarm for alarm in emulator.alarms]
     if emulator.freshness in _FRESHNESS_LINES:
         notes.append(_FRESHNESS_LINES[emulator.freshness])

@@ -62,7 +62,8 @@ class Lcd:
             # Register select must settle before enable rises.
             levels.append(control)
             for byte in data:
-                high, low = byte & 0xF0 | control, byte << 4 & 0xF0 | control
+                high = byte & 0xF0 | control
+                low = byte << 4 & 0xF0 | control
                 levels.extend(bytes((high | _ENABLE, high, low | _ENABLE, low)))
         self._send(levels)
 

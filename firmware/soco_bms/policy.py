@@ -39,7 +39,7 @@ _FAULT_BITS = {
 
 
 def _fitted(name: str, value: int, per_unit: int) -> int:
-    """Rounded half away from zero, and clamped to what the frame can hold."""
+    """Round half away from zero, and clamp to what the frame can hold."""
     whole = (abs(value) + per_unit // 2) // per_unit
     low, high, _ = fields.LIMITS[name]
     return min(max(-whole if value < 0 else whole, low), high)
@@ -66,7 +66,7 @@ class ReadingPolicy:
         self._last_ms: int | None = None
 
     def fields(self, reading: "Reading", now_ms: int, may_charge: bool = True) -> "dict[str, int]":
-        """Those that a plausible reading has a value for."""
+        """Return the fields that a plausible reading has a value for."""
         values = {
             "voltage": _fitted("voltage", reading.voltage_mv, 1000),
             "soc": _fitted("soc", reading.soc_permille, 10),
@@ -81,9 +81,10 @@ class ReadingPolicy:
         return values
 
     def _is_charging(self, current_ma: int, now_ms: int) -> bool:
-        """The flag stops the motor from starting, so regenerative braking must never set it."""
+        """Whether to set the flag. It stops the motor, so braking must never set it."""
         least_ma = self._charge_ma // (_CHARGE_OFF_DIVISOR if self._last_ms is not None else 1)
-        last_ms, self._last_ms = self._last_ms, None
+        last_ms = self._last_ms
+        self._last_ms = None
         if current_ma < least_ma or not self._controller.is_standing:
             return False
         self._last_ms = now_ms

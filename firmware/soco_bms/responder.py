@@ -72,14 +72,16 @@ class Responder:
         self.health = BusHealth()
         self.controller = Controller()
         self.is_asked = False
-        self._battery, self._on_moving = battery, on_moving
+        self._battery = battery
+        self._on_moving = on_moving
         self._parser = FrameParser()
         self._asked_key = 0
         self._asked_after_ms = 0
         self._bytes_since_request = 0
         self._echo = b""
         self._replied_ms: int | None = None
-        self._overlaps = self._replies_until_listening = 0
+        self._overlaps = 0
+        self._replies_until_listening = 0
         self._polls_to_yield = 0
         self.unknown_request = b""
 
@@ -198,7 +200,8 @@ class Responder:
         self.counts["polls"] += 1
         self.health.note_poll(now_ms)
         self.is_asked = True
-        self._asked_key, self._asked_after_ms = key, after_ms
+        self._asked_key = key
+        self._asked_after_ms = after_ms
         self._bytes_since_request = 0
         self._echo = b""
 
@@ -214,5 +217,6 @@ class Responder:
             self._replied_ms = None
             self._overlaps += 1
             if self._overlaps == _OVERLAPS_BEFORE_LISTENING:
-                self._overlaps, self._replies_until_listening = 0, _REPLIES_BETWEEN_LISTENS
+                self._overlaps = 0
+                self._replies_until_listening = _REPLIES_BETWEEN_LISTENS
                 self.leave_a_poll()

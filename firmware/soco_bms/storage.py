@@ -20,7 +20,8 @@ CONFIG_FORMAT = 1
 SETTINGS_FILE = "soco_settings.json"
 SETTINGS_FORMAT = 1
 OFF_FILE = "soco_off"
-LEAST_GAIN, MOST_GAIN = 0.5, 2.0
+LEAST_GAIN = 0.5
+MOST_GAIN = 2.0
 
 _MAX_CONFIG_BYTES = 8192
 _MAX_SETTINGS_BYTES = 900
@@ -83,12 +84,14 @@ class Settings:
         try:
             if exists(self.path):
                 document = load_document(self.path, SETTINGS_FORMAT, _MAX_SETTINGS_BYTES)
-                values, gain = document.get("values"), document.get("gauge_gain", 1.0)
+                values = document.get("values")
+                gain = document.get("gauge_gain", 1.0)
                 if not isinstance(values, dict):
                     raise ValueError("it holds no values")
                 if not isinstance(gain, (int, float)) or not LEAST_GAIN <= gain <= MOST_GAIN:
                     raise ValueError("its calibration is out of range")
-                self.values, self.gauge_gain = fields.check_values(values), gain
+                self.values = fields.check_values(values)
+                self.gauge_gain = gain
         except Exception as error:
             # Whatever is in that file, the boot goes on.
             self.problem = str(error) or type(error).__name__
@@ -101,5 +104,7 @@ class Settings:
             file.write(json.dumps(document))
         # littlefs replaces the target in one step.
         os.rename(self.path + ".new", self.path)
-        self.values, self.gauge_gain, self.problem = values, gauge_gain, None
+        self.values = values
+        self.gauge_gain = gauge_gain
+        self.problem = None
         return kept_path

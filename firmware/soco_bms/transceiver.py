@@ -27,12 +27,14 @@ class Sender:
     """Its methods are kept small, for the reason that bus.py gives."""
 
     def __init__(self, uart: "UART", de: "Pin | None", byte_us: int, is_flush_exact: bool) -> None:
-        self._uart, self._de = uart, de
-        self._byte_us, self._is_flush_exact = byte_us, is_flush_exact
+        self._uart = uart
+        self._de = de
+        self._byte_us = byte_us
+        self._is_flush_exact = is_flush_exact
         self._sent_us: int | None = None
 
     def send(self, frame: bytes, start_us: int) -> None:
-        """Not before `start_us`. Returns when the last stop bit is out."""
+        """Send, not before `start_us`, and return when the last stop bit is out."""
         try:
             self._write(frame, start_us)
             self._let_go()
@@ -45,7 +47,8 @@ class Sender:
         if self._de:
             self._de.value(1)
             clock.sleep_us(_DRIVER_LEAD_US)
-        frame_us, sent_us = len(frame) * self._byte_us, clock.ticks_us()
+        frame_us = len(frame) * self._byte_us
+        sent_us = clock.ticks_us()
         if clock.ticks_diff(start_us, sent_us) > 0:
             sent_us = start_us
         sent_us = clock.ticks_add(sent_us, frame_us)
@@ -58,7 +61,8 @@ class Sender:
             self._sent_us = clock.ticks_add(clock.ticks_us(), frame_us)
 
     def _let_go(self) -> None:
-        sent_us, self._sent_us = self._sent_us, None
+        sent_us = self._sent_us
+        self._sent_us = None
         try:
             if sent_us is not None:
                 self._uart.flush()

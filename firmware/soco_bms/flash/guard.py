@@ -65,7 +65,10 @@ class GuardedFlash:
 
 
 def guard(after_stall: "Callable[[], None] | None" = None) -> "GuardedFlash | None":
-    """None where none is needed. No file may be open for writing. OSError without littlefs."""
+    """Mount the guard once, and return it, or None where none is needed.
+
+    No file may be open for writing. Raises OSError without littlefs.
+    """
     if str(sys.platform) == "rp2" and not _mounted:
         vfs: Any = __import__("vfs")
         flash = GuardedFlash(__import__("rp2").Flash())

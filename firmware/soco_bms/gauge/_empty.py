@@ -8,28 +8,35 @@ SAFE, AT_RISK = range(2)
 
 # So far above `empty_v`, or above what is already learned, a cut-off is looked for. A warm pack
 # with a quarter of its ride left stays above that.
-_ABOVE_EMPTY_V, _ABOVE_FLOOR_V = 0.26, 0.1
+_ABOVE_EMPTY_V = 0.26
+_ABOVE_FLOOR_V = 0.1
 # A low begins a risk if it lasts; or at once if it is beyond the noise and samples come quickly.
-_LASTING_S, _NOISE_V, _QUICK_S = 1.2, 0.01, 0.5
+_LASTING_S = 1.2
+_NOISE_V = 0.01
+_QUICK_S = 0.5
 # A risk ends once the voltage has been this far above the lowest, for this long.
-_CLEAR_V, _CLEAR_S = 0.02, 0.5
+_CLEAR_V = 0.02
+_CLEAR_S = 0.5
 # The cut-off lies between the last voltage and the lowest that was survived; at most this above.
 _MOST_ABOVE_LAST_V = 0.03
 # Surviving this far below it clears a suspicion, and a learned cut-off: the pack has been mended.
-_CLEARED_V, _DISPROVED_V = 0.05, 0.12
+_CLEARED_V = 0.05
+_DISPROVED_V = 0.12
 # A rider who was shown less than this was warned, so there is nothing to learn.
 _WARNED_PCT = 4.0
 _CHARGED_PCT = 10.0
 _NONE_YET_V = 5.0
 
 # The bikes draw no more for long, so the sag of a higher peak says nothing of the cut-off.
-_MOST_DRAW_C, _MOST_DRAW_A = 2.0, 60.0
+_MOST_DRAW_C = 2.0
+_MOST_DRAW_A = 60.0
 _LOADED_C = 0.1
 # Three of the controller's frames. A low counts if it lasts for this, so a glitch is no peak.
 _HELD_S = 0.9
 _NO_SPAN = (9.0, 0.0, 0.0)
 # Further below empty than a divider errs, and more often than a current is late.
-_WELL_BELOW_SHARE, _WELL_BELOW_COUNT = 0.97, 10
+_WELL_BELOW_SHARE = 0.97
+_WELL_BELOW_COUNT = 10
 
 
 class EarlyCutOff:
@@ -45,13 +52,19 @@ class EarlyCutOff:
     """
 
     def __init__(self, empty_v: float) -> None:
-        self.state, self.volts = SAFE, 0.0
+        self.state = SAFE
+        self.volts = 0.0
         self._empty_v = empty_v
         # Since the last charge: under a usual draw, and under any, as a BMS may let a peak pass.
         self._lowest_v = [_NONE_YET_V, _NONE_YET_V]
-        self._deepest = self._risk_v = self._low_s = self._clear_s = self._last_v = 0.0
+        self._deepest = 0.0
+        self._risk_v = 0.0
+        self._low_s = 0.0
+        self._clear_s = 0.0
+        self._last_v = 0.0
         # Where a ride ended at risk, and whether the next one did so too.
-        self.suspect_v = self._suspect_depth = 0.0
+        self.suspect_v = 0.0
+        self._suspect_depth = 0.0
         self._is_repeated = False
 
     @property
@@ -82,7 +95,8 @@ class EarlyCutOff:
         else:
             self._low_s = step_s
         if self.is_lasting or (is_low and elapsed_s < _QUICK_S and cell_v < limit_v - _NOISE_V):
-            self.state, self._clear_s = AT_RISK, 0.0
+            self.state = AT_RISK
+            self._clear_s = 0.0
             self._risk_v = min(
                 lowest_v, max(cell_v, min(self._last_v, limit_v)) + _MOST_ABOVE_LAST_V
             )
@@ -109,15 +123,18 @@ class EarlyCutOff:
         """Call it as the depth moves. Once, it gives the depth at which the BMS has cut off."""
         is_charged = depth < self._deepest - _CHARGED_PCT
         if is_charged:
-            self._lowest_v, self._deepest = [_NONE_YET_V, _NONE_YET_V], depth
+            self._lowest_v = [_NONE_YET_V, _NONE_YET_V]
+            self._deepest = depth
         self._deepest = max(self._deepest, depth)
         if not (self.suspect_v and (is_charged or self._is_repeated)):
             return None
-        self.volts, self.suspect_v, self._is_repeated = max(self.volts, self.suspect_v), 0.0, False
+        self.volts = max(self.volts, self.suspect_v)
+        self.suspect_v = 0.0
+        self._is_repeated = False
         return self._suspect_depth
 
     def dump(self) -> "list[int]":
-        """Voltages in thousandths, and then a depth in hundredths. What is not there is 0."""
+        """Return its voltages in thousandths and a depth in hundredths, with 0 for none."""
         volts = [self.volts, self._risk_v if self.state == AT_RISK else 0, self.suspect_v]
         volts += [each if each < _NONE_YET_V else 0 for each in self._lowest_v]
         return [round(1000 * each) for each in volts] + [round(100 * self._suspect_depth)]
@@ -128,11 +145,13 @@ class EarlyCutOff:
             raise ValueError("its cut-off makes no sense")
         self.volts, risk_v, self.suspect_v = volts[:3]
         self._lowest_v = [each or _NONE_YET_V for each in volts[3:]]
-        self._suspect_depth, self._deepest = dumped[-1] / 100, depth
+        self._suspect_depth = dumped[-1] / 100
+        self._deepest = depth
         if risk_v > self._empty_v + _MOST_ABOVE_LAST_V and shown_pct >= _WARNED_PCT:
             self._is_repeated = bool(self.suspect_v)
             if risk_v > self.suspect_v:
-                self.suspect_v, self._suspect_depth = risk_v, depth
+                self.suspect_v = risk_v
+                self._suspect_depth = depth
 
     def _ceiling_v(self) -> float:
         return max(self._empty_v + _ABOVE_EMPTY_V, self.volts + _ABOVE_FLOOR_V)
@@ -147,10 +166,15 @@ class LoadMonitor:
     def __init__(
         self, cut_off: "CutOff", early: "EarlyCutOff", empty_v: float, capacity_ah: float
     ) -> None:
-        self.expected_v = self._most_draw_c = self._span_s = 0.0
-        self.is_low, self._well_below_count = False, 0
-        self._cut_off, self.early_cut_off = cut_off, early
-        self._empty_v, self._capacity_ah = empty_v, capacity_ah
+        self.expected_v = 0.0
+        self._most_draw_c = 0.0
+        self._span_s = 0.0
+        self.is_low = False
+        self._well_below_count = 0
+        self._cut_off = cut_off
+        self.early_cut_off = early
+        self._empty_v = empty_v
+        self._capacity_ah = capacity_ah
         # Of the span so far: the highest voltage, and the least and the greatest draw.
         self._span = _NO_SPAN
         # The last two spans' voltages and whether they were heavy, until they have been outlived.
@@ -161,8 +185,11 @@ class LoadMonitor:
         return self._well_below_count >= _WELL_BELOW_COUNT
 
     def restart(self) -> None:
-        self._span, self._span_s, self._unproven = _NO_SPAN, 0.0, []
-        self.is_low, self._well_below_count = False, 0
+        self._span = _NO_SPAN
+        self._span_s = 0.0
+        self._unproven = []
+        self.is_low = False
+        self._well_below_count = 0
 
     def refresh(self, expected_v: float, real_share: float) -> None:
         """`real_share` is the pack's capacity over the label's."""
@@ -176,16 +203,15 @@ class LoadMonitor:
         held_v, least_c, greatest_c = self._span
         early.note(elapsed_s, cell_v, draw_c > _LOADED_C, max(draw_c, greatest_c) > most_c)
         self.is_low = draw_c <= most_c and cell_v <= self._empty_v
-        held_v, least_c, greatest_c = (
-            max(held_v, cell_v),
-            min(least_c, draw_c),
-            max(greatest_c, draw_c),
-        )
+        held_v = max(held_v, cell_v)
+        least_c = min(least_c, draw_c)
+        greatest_c = max(greatest_c, draw_c)
         self._span_s += elapsed_s
         if self._span_s < _HELD_S:
             self._span = held_v, least_c, greatest_c
             return False
-        self._span, self._span_s = (cell_v, draw_c, draw_c), 0.0
+        self._span = (cell_v, draw_c, draw_c)
+        self._span_s = 0.0
         is_heavy = greatest_c > most_c
         self._unproven.append((held_v, is_heavy))
         if len(self._unproven) > 2:

@@ -7,26 +7,35 @@ if TYPE_CHECKING:
 
 # A sample may be this far from what the last ones and its current would give: always, and as a
 # share of the step in the current's sag. Warm measured cells stay within it until they are empty.
-_OUTLIER_V, _STEP_SHARE = 0.08, 0.5
+_OUTLIER_V = 0.08
+_STEP_SHARE = 0.5
 # The pack may have cooled, so a step can be larger by this share until swings of this weight.
-_UNKNOWN_SHARE, _KNOWN_WEIGHT = 3.0, 10.0
+_UNKNOWN_SHARE = 3.0
+_KNOWN_WEIGHT = 10.0
 # With no current known, a sag may be this much deeper than any before it.
 _NEW_SAG_V = 0.15
 _UNLOADED_MEAN_S = 1.0
 # So much of a ride may be passed over, and that is earned back in a minute. What lasts longer, or
 # keeps coming, is real.
-_MOST_PASSED_S, _EARNED_SHARE = 3.1, 0.05
+_MOST_PASSED_S = 3.1
+_EARNED_SHARE = 0.05
 
 # A stored state is its place here, so add at the end.
 BELIEVED, TOO_SMALL, TOO_LARGE = range(3)
 CURRENT_FAULTS = (None, "no_current", "high_current")
 
 # A current this large, over some seconds, is neither absent nor a tenth of the real one.
-_REAL_C, _REAL_A, _DRAW_S = 0.7, 22.0, 4.0
+_REAL_C = 0.7
+_REAL_A = 22.0
+_DRAW_S = 4.0
 # Short of that, the voltage at rest must not fall by this much and by so many levels: a few, and
 # some for each percent counted. It falls less when a charger is pulled.
-_LEAST_FALL_V, _LEAST_LEVELS, _LEVELS_PER_PCT = 0.09, 4.0, 3.0
-_MEAN_S, _REST_ERROR_V, _COMPARED_PCT = 10.0, 0.025, 8.0
+_LEAST_FALL_V = 0.09
+_LEAST_LEVELS = 4.0
+_LEVELS_PER_PCT = 3.0
+_MEAN_S = 10.0
+_REST_ERROR_V = 0.025
+_COMPARED_PCT = 8.0
 # The sag at 1 C of a pack in a frost. The one that is learned would rest on the same current.
 _MOST_SAG_V = 0.45
 # In a hard frost it is more still, so a fall under this current or more proves nothing.
@@ -34,7 +43,10 @@ _UNCLEAR_C = 0.22
 # A pack that has just been charged falls to this level while it stands.
 _RESTED_FULL = 95
 # No bike draws this much for so long, and no cell would sag so little under it.
-_MOST_C, _MOST_A, _HELD_S, _LEAST_OHM_AH = 4.0, 120.0, 40.0, 0.03
+_MOST_C = 4.0
+_MOST_A = 120.0
+_HELD_S = 40.0
+_LEAST_OHM_AH = 0.03
 # After this long under a lesser load, the unit is right again.
 _CALM_S = 900.0
 
@@ -47,11 +59,13 @@ class OutlierFilter:
 
     def __init__(self, cell_v: float, fast_v: float) -> None:
         self.is_outlier = False
-        self._unloaded_v, self._fast_v = cell_v - fast_v, fast_v
+        self._unloaded_v = cell_v - fast_v
+        self._fast_v = fast_v
         self._spare_s = _MOST_PASSED_S
 
     def with_current(self, elapsed_s: float, cell_v: float, rate_c: float, sag: "Sag") -> float:
-        fast_v, share = sag.ohm_ah * rate_c, _STEP_SHARE
+        fast_v = sag.ohm_ah * rate_c
+        share = _STEP_SHARE
         step_v = fast_v - self._fast_v
         if step_v * (cell_v - fast_v - self._unloaded_v) > 0:
             share += _UNKNOWN_SHARE / (1 + sag.weight / _KNOWN_WEIGHT)
@@ -61,7 +75,8 @@ class OutlierFilter:
         return self._believed_v(elapsed_s, cell_v, 0.0, deepest_sag_v + _NEW_SAG_V)
 
     def _believed_v(self, elapsed_s: float, cell_v: float, fast_v: float, slack_v: float) -> float:
-        innovation_v, cost_s = cell_v - fast_v - self._unloaded_v, min(elapsed_s, 1.0)
+        innovation_v = cell_v - fast_v - self._unloaded_v
+        cost_s = min(elapsed_s, 1.0)
         self.is_outlier = abs(innovation_v) > _OUTLIER_V + slack_v and cost_s <= self._spare_s
         if self.is_outlier:
             self._spare_s -= cost_s
@@ -78,16 +93,26 @@ class CurrentCheck:
 
     def __init__(self, curve: "Curve", capacity_ah: float) -> None:
         self.state = BELIEVED
-        self._curve, self._full_v = curve, curve.volts_at(_RESTED_FULL)
+        self._curve = curve
+        self._full_v = curve.volts_at(_RESTED_FULL)
         self._real_c = min(_REAL_C, _REAL_A / capacity_ah)
         self._most_c = max(_MOST_C, _MOST_A / capacity_ah)
-        self._draw_c = self._held_c = self._calm_s = 0.0
-        self._mean_v = self._mean_c = self._top_v = self._counted = self._fallen = 0.0
+        self._draw_c = 0.0
+        self._held_c = 0.0
+        self._calm_s = 0.0
+        self._mean_v = 0.0
+        self._mean_c = 0.0
+        self._top_v = 0.0
+        self._counted = 0.0
+        self._fallen = 0.0
 
     def restart(self, cell_v: float, rate_c: float) -> None:
         """Compare from here."""
-        self._mean_v, self._mean_c, self._top_v = cell_v, rate_c, 0.0
-        self._counted = self._fallen = 0.0
+        self._mean_v = cell_v
+        self._mean_c = rate_c
+        self._top_v = 0.0
+        self._counted = 0.0
+        self._fallen = 0.0
 
     def note(self, elapsed_s: float, cell_v: float, rate_c: float, ohm_ah: float) -> None:
         share = elapsed_s / (elapsed_s + _MEAN_S)
@@ -99,20 +124,25 @@ class CurrentCheck:
         is_real = abs(self._draw_c) >= self._real_c
         is_suspect = ohm_ah < _LEAST_OHM_AH or self.state == TOO_LARGE
         if (self._draw_c if is_suspect else self._held_c) > self._most_c:
-            self.state, self._calm_s = TOO_LARGE, 0.0
+            self.state = TOO_LARGE
+            self._calm_s = 0.0
         elif is_real:
             self._calm_s += elapsed_s
             if self.state == TOO_SMALL or self._calm_s >= _CALM_S:
-                self.state, self._calm_s = BELIEVED, 0.0
+                self.state = BELIEVED
+                self._calm_s = 0.0
         least_rest_v = min(self._mean_v - _MOST_SAG_V * max(self._mean_c, 0), self._full_v)
         if is_real or -self._mean_c > _UNCLEAR_C or least_rest_v > self._top_v:
-            self._top_v, self._counted, self._fallen = least_rest_v, 0.0, 0.0
+            self._top_v = least_rest_v
+            self._counted = 0.0
+            self._fallen = 0.0
 
     def compare(self) -> None:
         """Compare the voltage's fall with the count. Call it every few seconds."""
         if self.state == TOO_LARGE:
             return
-        top_v, level_at = self._top_v, self._curve.level_at
+        top_v = self._top_v
+        level_at = self._curve.level_at
         rest_v = self._mean_v - _MOST_SAG_V * min(self._mean_c, 0)
         if top_v - rest_v > _LEAST_FALL_V:
             fallen = level_at(top_v - _REST_ERROR_V) - level_at(rest_v + _REST_ERROR_V)

@@ -13,7 +13,8 @@ _BLOCK_S = 10.0
 
 # Fitted to measured cells; bench/tune_gauge.py does that again with each cell type left out.
 # How far a block's voltage at rest may be off: always, and as a share of the slow sag.
-_REST_ERROR_V, _SLOW_ERROR_SHARE = 0.016, 0.07
+_REST_ERROR_V = 0.016
+_SLOW_ERROR_SHARE = 0.07
 # Such errors last for about this much charge, so more blocks within it add little.
 _ERROR_LASTS_PCT = 5.5
 # The sag at a start under load is unknown, by as much as this current would give.
@@ -21,20 +22,26 @@ _OFFSET_UNDER_LOAD_C = 0.35
 
 # Chosen on the same cells, and not fitted.
 # The whole of the fast sag may be wrong, until swings of this weight have shown the resistance.
-_FAST_ERROR_SHARE, _SURE_WEIGHT = 1.0, 1.5
+_FAST_ERROR_SHARE = 1.0
+_SURE_WEIGHT = 1.5
 _CURVE_STD_DEV_PCT = 0.2
 # Time at a standstill tells as much as riding this many percent a second.
 _IDLE_PCT_PER_S = 0.005
 # The unknown sag of a start at rest. It fades as the slow sag does, and riding adds a little.
-_OFFSET_AT_REST_V, _OFFSET_FADES_S, _OFFSET_DRIFT = 0.018, 80.0, 2e-4
+_OFFSET_AT_REST_V = 0.018
+_OFFSET_FADES_S = 80.0
+_OFFSET_DRIFT = 2e-4
 
 # A cell's whole sag, fast and slow, at 1 C. These are low guesses, which make the charge low.
 _SAG_AT_1C_V = {"nmc": 0.09, "lfp": 0.05}
 # A sag under the first is a standstill. A short one is as under 1 C at the second, at most.
-_STILL_V, _PEAK_AT_1C_V = 0.04, 0.165
+_STILL_V = 0.04
+_PEAK_AT_1C_V = 0.165
 # A voltage that stays above the expected one for this long is no braking, and is followed.
-_RISEN_S, _RISE_S = 10.0, 30.0
-_VARIANCE_PER_S, _MOST_STD_DEV_PCT = 0.02, 10.0
+_RISEN_S = 10.0
+_RISE_S = 30.0
+_VARIANCE_PER_S = 0.02
+_MOST_STD_DEV_PCT = 10.0
 
 
 class Block:
@@ -45,7 +52,11 @@ class Block:
 
     def __init__(self, last_c: float) -> None:
         self.last_c = last_c
-        self.seconds = self.used = self._rest_vs = self._slow_vs = self._fast_vs = 0.0
+        self.seconds = 0.0
+        self.used = 0.0
+        self._rest_vs = 0.0
+        self._slow_vs = 0.0
+        self._fast_vs = 0.0
         self._skipped_s = 0.0
 
     @property
@@ -54,7 +65,8 @@ class Block:
 
     def add(self, elapsed_s: float, cell_v: float, rate_c: float, sag: "Sag") -> float:
         """Returns what this sample has used."""
-        used, self.last_c = -(rate_c + self.last_c) * elapsed_s / 72, rate_c
+        used = -(rate_c + self.last_c) * elapsed_s / 72
+        self.last_c = rate_c
         self.seconds += elapsed_s
         self.used += used
         self._rest_vs += (cell_v - sag.fast_v - sag.slow_v) * elapsed_s
@@ -63,12 +75,13 @@ class Block:
         return used
 
     def skip(self, elapsed_s: float) -> bool:
-        """For a sample with no current. Whether a block's time is up, as it is now and then."""
-        self.last_c, self._skipped_s = 0.0, (self._skipped_s + elapsed_s) % _BLOCK_S
+        """Pass over a sample with no current, and return whether a block's time is up."""
+        self.last_c = 0.0
+        self._skipped_s = (self._skipped_s + elapsed_s) % _BLOCK_S
         return self._skipped_s < elapsed_s
 
     def means_v(self) -> "list[float]":
-        """Of the voltage at rest, the slow sag and the fast one."""
+        """Return the means of the voltage at rest, the slow sag and the fast one."""
         return [total / self.seconds for total in (self._rest_vs, self._slow_vs, self._fast_vs)]
 
 
@@ -93,7 +106,8 @@ def learn(
     yield from depths.drift(counted, kept, _OFFSET_DRIFT * counted * sag.ohm_ah**2)
     error_v = fast_error_v(fast_v, sag) + (_REST_ERROR_V + _SLOW_ERROR_SHARE * slow_v)
     news = (counted + _IDLE_PCT_PER_S * seconds) / _ERROR_LASTS_PCT
-    depth, rest_v = depths.now - block.used / 2, rest_v - depths.offset_v
+    depth = depths.now - block.used / 2
+    rest_v = rest_v - depths.offset_v
     level = depths.level_at(depth)
     innovation_v = rest_v - curve.volts_at(level)
     trial.misfit_v += (innovation_v - trial.misfit_v) / 4
@@ -120,8 +134,10 @@ class VoltageOnlyEstimator:
     """
 
     def __init__(self, curve: "Curve", depths: "Depths", chemistry: str) -> None:
-        self._curve, self._depths = curve, depths
-        self._sag_at_1c_v, self._risen_s = _SAG_AT_1C_V[chemistry], 0.0
+        self._curve = curve
+        self._depths = depths
+        self._sag_at_1c_v = _SAG_AT_1C_V[chemistry]
+        self._risen_s = 0.0
 
     def count(self, elapsed_s: float, cell_v: float, sag_v: float) -> float:
         """Moves the depth, and returns by how much."""

@@ -9,9 +9,12 @@ RIDING, PARKED, CHARGING = range(3)
 # The first guess may have been made under load, so the display may rise for this long.
 _SETTLING_S = 270.0
 # Braking shows in the voltage if a block gave back this much, which fades with each later one.
-_BRAKED_PCT, _BRAKING_KEPT = 0.05, 0.7
+_BRAKED_PCT = 0.05
+_BRAKING_KEPT = 0.7
 # Longer than a traffic light. A rise in the voltage from then on is a charger at work unseen.
-_PARKED_AFTER_S, _PARKED_C, _CHARGER_RISE_V = 180.0, 0.04, 0.03
+_PARKED_AFTER_S = 180.0
+_PARKED_C = 0.04
+_CHARGER_RISE_V = 0.03
 _PACE_S = 60.0
 
 
@@ -20,7 +23,9 @@ class StartPhase:
 
     def __init__(self) -> None:
         self.state = ON_TRIAL
-        self.seconds = self.used = self._braked = 0.0
+        self.seconds = 0.0
+        self.used = 0.0
+        self._braked = 0.0
 
     @property
     def is_settling(self) -> bool:
@@ -47,13 +52,16 @@ class Parking:
 
     def __init__(self) -> None:
         self.state = RIDING
-        self.pace_c = self._still_s = 0.0
+        self.pace_c = 0.0
+        self._still_s = 0.0
         self._first_v: float | None = None
 
     def note(self, elapsed_s: float, rate_c: float) -> None:
         self.pace_c -= (rate_c + self.pace_c) * elapsed_s / (elapsed_s + _PACE_S)
         if abs(rate_c) >= _PARKED_C:
-            self.state, self._still_s, self._first_v = RIDING, 0.0, None
+            self.state = RIDING
+            self._still_s = 0.0
+            self._first_v = None
         elif self.state == RIDING:
             self._still_s += elapsed_s
             if self._still_s >= _PARKED_AFTER_S:

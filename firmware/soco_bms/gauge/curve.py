@@ -21,13 +21,15 @@ class Curve:
         self.full_v = self._volts[-1]
 
     def volts_at(self, level: float) -> float:
-        volts, place = self._volts, level / self._step
+        volts = self._volts
+        place = level / self._step
         low = min(max(int(place), 0), len(volts) - 2)
         return volts[low] + (volts[low + 1] - volts[low]) * (place - low)
 
     def level_at(self, rest_v: float) -> float:
         volts = self._volts
-        low, high = 0, len(volts) - 1
+        low = 0
+        high = len(volts) - 1
         while high - low > 1:
             middle = (low + high) >> 1
             if volts[middle] <= rest_v:

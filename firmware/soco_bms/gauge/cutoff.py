@@ -9,16 +9,19 @@ if TYPE_CHECKING:
 
 # From afar, the last sag is expected to be the resistance times this current, in C. Most of it is
 # fixed, as the resistance rises near empty whatever the load; the rest follows the rider's peaks.
-_END_RATE_C, _END_PEAK_SHARE = 2.0, 0.33
+_END_RATE_C = 2.0
+_END_PEAK_SHARE = 0.33
 _FIRST_PEAK_C = 1.7
 # All of these are in percent counted. The rider's peak, and the deepest sag, fade over:
-_PEAK_FADES, _SAG_FADES = 250.0, 25.0
+_PEAK_FADES = 250.0
+_SAG_FADES = 25.0
 # The resistance is a mean over this much, of which the last start's counts for half.
 _RESISTANCE_LASTS = 60.0
 # This near the end, the sag that is really seen takes over.
 _NEAR = 7.0
 # This near, the far estimate is corrected for next time, by all of its error within the second.
-_CORRECTS_FROM, _CORRECTS_OVER = 30.0, 45.0
+_CORRECTS_FROM = 30.0
+_CORRECTS_OVER = 45.0
 _LEAST_DEPTH = 10.0
 
 
@@ -26,12 +29,16 @@ class CutOff:
     """`ohm_ah`, `peak_c` and `correction` are what it has learned."""
 
     def __init__(self, curve: "Curve", depths: "Depths", empty_v: float) -> None:
-        self.ohm_ah, self.peak_c, self.correction = FIRST_OHM_AH, _FIRST_PEAK_C, 0.0
+        self.ohm_ah = FIRST_OHM_AH
+        self.peak_c = _FIRST_PEAK_C
+        self.correction = 0.0
         self.deepest_sag_v = 0.0
         self.depth = 100.0
         # A cell's voltage at which the BMS has cut off, or 0.
         self._floor_v = 0.0
-        self._curve, self._depths, self._empty_v = curve, depths, empty_v
+        self._curve = curve
+        self._depths = depths
+        self._empty_v = empty_v
         self._weight = _RESISTANCE_LASTS / 2
 
     def note_load(self, draw_c: float, sag_v: float) -> None:
@@ -42,7 +49,9 @@ class CutOff:
         """After `counted` percent, in either direction."""
         self._weight = min(self._weight + counted, _RESISTANCE_LASTS)
         self.ohm_ah += (ohm_ah - self.ohm_ah) * counted / self._weight
-        far, near, now = self._far(), self._depth_under(self.deepest_sag_v), self._depths.now
+        far = self._far()
+        near = self._depth_under(self.deepest_sag_v)
+        now = self._depths.now
         self.peak_c *= _PEAK_FADES / (_PEAK_FADES + counted)
         self.deepest_sag_v *= _SAG_FADES / (_SAG_FADES + counted)
         if self._floor_v:

@@ -12,14 +12,20 @@ if TYPE_CHECKING:
 # Closer together near empty, where the rider needs them most. Level 100 is at depth 0.
 _LEVELS = (0, 8, 18, 30, 45, 62, 80, 100)
 # The filter's values: an error in the voltage that fades, the present depth, then the levels'.
-_OFFSET, _NOW, _FIRST_LEVEL = 0, 1, 2
+_OFFSET = 0
+_NOW = 1
+_FIRST_LEVEL = 2
 _SIZE = _FIRST_LEVEL + len(_LEVELS) - 1
 
 # Before any learning: the real capacity over the label's, its standard deviation, and that of
 # the curve's middle in points.
-_FIRST_CAPACITY, _CAPACITY_STD_DEV, _SHAPE_STD_DEV = 0.91, 0.085, 5.5
+_FIRST_CAPACITY = 0.91
+_CAPACITY_STD_DEV = 0.085
+_SHAPE_STD_DEV = 5.5
 # The variance that each percent counted adds: to the count, to each level, and to the capacity.
-_COUNT_DRIFT, _SHAPE_DRIFT, _CAPACITY_DRIFT = 0.004, 0.006, 2e-6
+_COUNT_DRIFT = 0.004
+_SHAPE_DRIFT = 0.006
+_CAPACITY_DRIFT = 2e-6
 _UNKNOWN_DEPTH_STD_DEV = 25.0
 _LEAST_DEPTH_PER_LEVEL = 0.15
 # Just under 1000, so that rounded correlations still make a valid covariance.
@@ -60,7 +66,8 @@ class Depths:
         low = 0
         while low < len(_LEVELS) - 2 and level > _LEVELS[low + 1]:
             low += 1
-        deeper, shallower = self._values[_FIRST_LEVEL + low], self._values[_FIRST_LEVEL + low + 1]
+        deeper = self._values[_FIRST_LEVEL + low]
+        shallower = self._values[_FIRST_LEVEL + low + 1]
         share = (level - _LEVELS[low]) / (_LEVELS[low + 1] - _LEVELS[low])
         return deeper + (shallower - deeper) * share
 
@@ -82,7 +89,8 @@ class Depths:
         self, counted: float, offset_kept: float, offset_variance: float
     ) -> "Iterator[None]":
         """Lose some certainty over `counted` percent. It keeps an ageing pack in reach."""
-        values, rows = self._values, self._covariance
+        values = self._values
+        rows = self._covariance
         values[_OFFSET] *= offset_kept
         for index in range(_SIZE):
             rows[_OFFSET][index] *= offset_kept
@@ -91,7 +99,8 @@ class Depths:
         rows[_NOW][_NOW] += _COUNT_DRIFT * counted
         yield
         for index in range(_FIRST_LEVEL, _SIZE):
-            row, gain = rows[index], _CAPACITY_DRIFT * counted * values[index]
+            row = rows[index]
+            gain = _CAPACITY_DRIFT * counted * values[index]
             row[index] += _SHAPE_DRIFT * counted
             for other in range(_FIRST_LEVEL, _SIZE):
                 row[other] += gain * values[other]
@@ -112,8 +121,9 @@ class Depths:
         return self._learn([(_NOW, 1.0)], depth - self.now, variance)
 
     def dump(self) -> "list[list[int]]":
-        """Depths and standard deviations in hundredths, and their correlations in thousandths."""
-        rows, kept = self._covariance, range(_NOW, _SIZE)
+        """Return depths and standard deviations in hundredths, and correlations in thousandths."""
+        rows = self._covariance
+        kept = range(_NOW, _SIZE)
         std_devs = [max(rows[index][index], 1e-4) ** 0.5 for index in range(_SIZE)]
         return [
             [round(100 * self._values[index]) for index in kept],
@@ -138,7 +148,8 @@ class Depths:
         ):
             raise ValueError("its depths make no sense")
         self._values = [0.0] + [depth / 100 for depth in depths] + [0.0]
-        rows, rest = self._covariance, iter(correlations)
+        rows = self._covariance
+        rest = iter(correlations)
         for a in range(count):
             rows[_NOW + a][_NOW + a] = (std_devs[a] / 100) ** 2
             for b in range(a):
@@ -147,7 +158,8 @@ class Depths:
 
     def _place(self, depth: float) -> "tuple[int, float]":
         """The level below it, and how far it is towards the next."""
-        values, at = self._values, _FIRST_LEVEL
+        values = self._values
+        at = _FIRST_LEVEL
         while at < _SIZE - 1 and depth < values[at + 1]:
             at += 1
         return at - _FIRST_LEVEL, (values[at] - depth) / (values[at] - values[at + 1])
@@ -155,13 +167,15 @@ class Depths:
     def _set(self, index: int, value: float, std_dev: float) -> None:
         self._values[index] = value
         for other, row in enumerate(self._covariance):
-            row[index] = self._covariance[index][other] = 0.0
+            row[index] = 0.0
+            self._covariance[index][other] = 0.0
         self._covariance[index][index] = std_dev * std_dev
 
     def _learn(
         self, effects: "list[tuple[int, float]]", innovation: float, variance: float
     ) -> "Iterator[None]":
-        values, rows = self._values, self._covariance
+        values = self._values
+        rows = self._covariance
         spread = [0.0] * _SIZE
         for index, effect in effects:
             row = rows[index]
@@ -171,7 +185,8 @@ class Depths:
         variance += abs(sum([spread[index] * effect for index, effect in effects]))
         yield
         for index in range(_SIZE):
-            row, gain = rows[index], spread[index] / variance
+            row = rows[index]
+            gain = spread[index] / variance
             values[index] += gain * innovation
             for other in range(index + 1):
                 row[other] = rows[other][index] = row[other] - gain * spread[other]

@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     from typing import Any
 
 # Chosen on measured cells.
-_RESTART_STD_DEV_PCT, _RETRY_S = 0.5, 3.0
+_RESTART_STD_DEV_PCT = 0.5
+_RETRY_S = 3.0
 # Full LFP falls to this level of its curve while it stands.
 _RESTED_FULL_LFP = 95
 # With more sag than this, the voltage at rest is too unsure to speak against anything.
@@ -30,15 +31,19 @@ _MOST_SURE_SAG_V = 0.2
 
 # From how the bikes are used. No measurement is behind these.
 # Most charges end at full, so a pack that seems this near to it is taken to have been.
-_NEARLY_FULL_PCT, _FULL_VARIANCE = 1.5, 0.5
+_NEARLY_FULL_PCT = 1.5
+_FULL_VARIANCE = 0.5
 # The number shown before a power cut is kept, if the estimate is this near.
 _MOST_CARRIED_PCT = 3.0
 # A gap of the first length is a lost link. After the second, the charge may be anything.
-_LOST_AFTER_S, _FORGET_AFTER_S = 15.0, 600.0
+_LOST_AFTER_S = 15.0
+_FORGET_AFTER_S = 600.0
 # Beyond these shares of its empty and its full voltage, it is not this pack.
-_LEAST_OF_EMPTY, _MOST_OF_FULL = 0.8, 1.08
+_LEAST_OF_EMPTY = 0.8
+_MOST_OF_FULL = 1.08
 # A lowest cell outside these is a loose sense wire: its volts, and how far above the mean.
-_LEAST_CELL_V, _MOST_WIRING_V = 1.0, 0.2
+_LEAST_CELL_V = 1.0
+_MOST_WIRING_V = 0.2
 _ALARMS = {"no_current": "no current", "high_current": "current wrong", "above_full": "above full"}
 
 
@@ -48,8 +53,11 @@ class _Run:
     def __init__(self, cell_v: float, rate_c: "float | None", ohm_ah: float) -> None:
         self.sag = sag = Sag(rate_c or 0.0, ohm_ah)
         sag.update(0.0, cell_v, rate_c)
-        self.outliers, self.block = OutlierFilter(cell_v, sag.fast_v), Block(rate_c or 0.0)
-        self.start, self.parking, self.shown = StartPhase(), Parking(), Shown(0.0)
+        self.outliers = OutlierFilter(cell_v, sag.fast_v)
+        self.block = Block(rate_c or 0.0)
+        self.start = StartPhase()
+        self.parking = Parking()
+        self.shown = Shown(0.0)
         self.smooth_v = cell_v - sag.fast_v - sag.slow_v
         self.has_dropped_stored = False
 
@@ -73,16 +81,22 @@ class Estimator:
         self.most_v = cells * rest_curve_mv[-1] / 1000 * _MOST_OF_FULL
         self.shown_pct = 0.0
         self.is_remembered = False
-        self._cells, self._capacity_ah = cells, capacity_mah / 1000
+        self._cells = cells
+        self._capacity_ah = capacity_mah / 1000
         # How far the weakest cell was last seen below the mean. A BMS may tell that seldom.
         self._weakness_v = 0.0
-        empty_v, curve, depths = empty_mv / cells / 1000, Curve(rest_curve_mv), Depths()
-        self._curve, self._depths = curve, depths
-        self._cut_off, self.early_cut_off = CutOff(curve, depths, empty_v), EarlyCutOff(empty_v)
+        empty_v = empty_mv / cells / 1000
+        curve = Curve(rest_curve_mv)
+        depths = Depths()
+        self._curve = curve
+        self._depths = depths
+        self._cut_off = CutOff(curve, depths, empty_v)
+        self.early_cut_off = EarlyCutOff(empty_v)
         self._load = LoadMonitor(self._cut_off, self.early_cut_off, empty_v, self._capacity_ah)
         self._current = CurrentCheck(curve, self._capacity_ah)
         self._voltage_only = VoltageOnlyEstimator(curve, depths, chemistry)
-        self.witness, self._trial = Witness(curve), Trial(chemistry, self._volts_at)
+        self.witness = Witness(curve)
+        self._trial = Trial(chemistry, self._volts_at)
         self._run: _Run | None = None
         # What it knew at power-on, in case the first sample or the current proves false.
         self._at_power_on = self.dump()
@@ -136,7 +150,8 @@ class Estimator:
 
     def restart(self, is_scale_new: bool = False) -> None:
         """Take the charge from the next voltage. With a new scale, doubt the learned curve too."""
-        self._run, self.is_remembered = None, False
+        self._run = None
+        self.is_remembered = False
         if is_scale_new:
             self._depths.doubt_levels()
             self.witness = Witness(self._curve)
@@ -191,7 +206,9 @@ class Estimator:
 
     def dump(self, ahead_pct: float = 0.0) -> "dict[str, Any]":
         """All that is worth keeping over a power cut, in whole numbers, as if deeper by that."""
-        cut_off, depths, run = self._cut_off, self._depths.dump(), self._run
+        cut_off = self._cut_off
+        depths = self._depths.dump()
+        run = self._run
         depths[0][0] = round(100 * max(self.depth_pct + ahead_pct, 0))
         sag_v = run.sag.slow_v + self._depths.offset_v if run else self._trial.stored_sag_v
         load = (cut_off.ohm_ah, cut_off.peak_c, cut_off.correction, cut_off.deepest_sag_v)
@@ -209,7 +226,7 @@ class Estimator:
         return dumped
 
     def load(self, dumped: "dict[str, Any]") -> None:
-        """Before the first `update`. After an exception this estimator is of no more use."""
+        """Take a `dump` before the first `update`. An exception leaves this one unusable."""
         cut_off = self._cut_off
         self._depths.load(dumped["depths"])
         self.witness.load(dumped["witness"])
@@ -224,7 +241,8 @@ class Estimator:
         is_sound = is_sound and 0 <= self._current.state < len(CURRENT_FAULTS)
         if not (is_sound and max(map(abs, load[3:])) < 5 and 0 <= self.shown_pct <= 100):
             raise ValueError("its values are out of range")
-        self.is_remembered, self._at_power_on = True, dumped
+        self.is_remembered = True
+        self._at_power_on = dumped
 
     def _bridge(self, gap_s: float, run: _Run) -> None:
         """Take the bike to have gone on at its last pace, and put that to the voltage."""
@@ -232,16 +250,20 @@ class Estimator:
         self._depths.move(run.block.used + used, used * used / 4)
         self._trial.stored_sag_v = run.sag.slow_v + self._depths.offset_v
         self.shown_pct = max(self.shown_pct - 100 * used / self._cut_off.depth, 0.0)
-        self._run, self.is_remembered = None, gap_s <= _FORGET_AFTER_S
+        self._run = None
+        self.is_remembered = gap_s <= _FORGET_AFTER_S
 
     def _start(self, cell_v: float, rate_c: "float | None", may_retry: bool) -> "Iterator[None]":
-        depths, cut_off, trial = self._depths, self._cut_off, self._trial
+        depths = self._depths
+        cut_off = self._cut_off
+        trial = self._trial
         self._current.restart(cell_v, rate_c or 0.0)
         self._load.restart()
         if not self.is_current_believed:
             rate_c = None
         run = _Run(cell_v, rate_c, cut_off.ohm_ah)
-        offset_v, rest_v = _learner.first_offset_v(rate_c, run.sag), run.smooth_v
+        offset_v = _learner.first_offset_v(rate_c, run.sag)
+        rest_v = run.smooth_v
         # An unknown current may be a load.
         error_v = run.sag.ohm_ah if rate_c is None else 0.0
         if self.is_remembered and trial.passes_first(depths.now, rest_v, run.sag.fast_v, error_v):
@@ -256,21 +278,25 @@ class Estimator:
         estimate_pct = self._estimate_pct()
         most_pct = _MOST_CARRIED_PCT if self.is_remembered else 0.0
         run.shown.pct = min(max(self.shown_pct, estimate_pct - most_pct), estimate_pct + most_pct)
-        self._run, self.shown_pct = run, run.shown.pct
+        self._run = run
+        self.shown_pct = run.shown.pct
 
     def _guess_from(self, rest_v: float) -> None:
         level = min(max(self._curve.level_at(rest_v), 0.0), 100.0)
         if level > _RESTED_FULL_LFP and self._chemistry == "lfp":
             level = 100.0
         self._depths.set_now(self._depths.at_level(level))
-        self._cut_off.deepest_sag_v = self._trial.misfit_v = 0.0
+        self._cut_off.deepest_sag_v = 0.0
+        self._trial.misfit_v = 0.0
         self.witness.restart()
         self.is_remembered = False
 
     def _count(
         self, elapsed_s: float, cell_v: float, rate_c: float, run: _Run
     ) -> "Iterator[None]":
-        sag, shown, current = run.sag, run.shown, self._current
+        sag = run.sag
+        shown = run.shown
+        current = self._current
         cell_v = run.outliers.with_current(elapsed_s, cell_v, rate_c, sag)
         sag.update(elapsed_s, cell_v, rate_c)
         run.parking.note(elapsed_s, rate_c)
@@ -295,7 +321,10 @@ class Estimator:
             shown.follow(elapsed_s, estimate_pct)
 
     def _weigh_block(self, run: _Run) -> "Iterator[None]":
-        block, depths, start, parking = run.block, self._depths, run.start, run.parking
+        block = run.block
+        depths = self._depths
+        start = run.start
+        parking = run.parking
         run.block = Block(block.last_c)
         rest_v, slow_v, fast_v = block.means_v()
         depths.move(block.used)
@@ -311,7 +340,8 @@ class Estimator:
         elif not self.witness.is_too_high(rest_v):
             yield from _learner.learn(block, run.sag, self._curve, depths, self._trial)
         if start.state == VERDICT_DUE:
-            start.state, first_depth = DECIDED, depths.now - start.used
+            start.state = DECIDED
+            first_depth = depths.now - start.used
             if not self.is_remembered and first_depth < _NEARLY_FULL_PCT + depths.now_doubt / 2:
                 yield from depths.learn_now(start.used, _FULL_VARIANCE)
         self._refresh(abs(block.used), run)
@@ -337,18 +367,17 @@ class Estimator:
 
     def _unlearn(self, run: _Run) -> "Iterator[None]":
         """Drop what was learned since power-on, as its current is no longer believed."""
-        depths, cut_off, level = (
-            self._depths,
-            self._cut_off,
-            self._depths.level_at(self._depths.now),
-        )
+        depths = self._depths
+        cut_off = self._cut_off
+        level = self._depths.level_at(self._depths.now)
         yield
         cut_off.ohm_ah, cut_off.peak_c, cut_off.correction = [
             number / 1000 for number in self._at_power_on["load"][:3]
         ]
         depths.load(self._at_power_on["depths"])
         depths.set_now(depths.at_level(level))
-        run.sag, run.block = Sag(0.0, cut_off.ohm_ah), Block(0.0)
+        run.sag = Sag(0.0, cut_off.ohm_ah)
+        run.block = Block(0.0)
         self.witness.restart()
         yield
         self._refresh(0.0, run)
@@ -356,7 +385,8 @@ class Estimator:
     def _follow_voltage(
         self, elapsed_s: float, cell_v: float, rate_c: "float | None", run: _Run
     ) -> "Iterator[None]":
-        monitor, shown = self._load, run.shown
+        monitor = self._load
+        shown = run.shown
         cell_v = run.outliers.without_current(elapsed_s, cell_v, self._cut_off.deepest_sag_v)
         run.sag.update(elapsed_s, cell_v, None)
         sag_v = monitor.expected_v - cell_v
@@ -379,7 +409,8 @@ class Estimator:
 
     def _refresh(self, counted: float, run: _Run) -> None:
         """Update what only changes with the depths."""
-        depths, cut_depth = self._depths, self.early_cut_off.confirmed_depth(self._depths.now)
+        depths = self._depths
+        cut_depth = self.early_cut_off.confirmed_depth(self._depths.now)
         self._cut_off.use_early_cut_off(self.early_cut_off.volts, cut_depth)
         self._cut_off.update(counted, run.sag.ohm_ah)
         self._load.refresh(self._volts_at(depths.now), depths.at_level(0) / 100)

@@ -9,14 +9,18 @@ if TYPE_CHECKING:
 
     from .estimator import Estimator
 
-GAUGE_FILE, FORMAT = "soco_gauge.json", 1
+GAUGE_FILE = "soco_gauge.json"
+FORMAT = 1
 # Ignition-off comes with no warning, but nearly always after a stop. In percent of the label's
 # capacity: what is saved at a stop, and what is saved in any case. measurements.md has the wear.
-_AT_A_STOP_PCT, _ANYWAY_PCT = 0.1, 1.0
-_STOPPED_S, _STOPPED_A = 1.5, 1.0
+_AT_A_STOP_PCT = 0.1
+_ANYWAY_PCT = 1.0
+_STOPPED_S = 1.5
+_STOPPED_A = 1.0
 _LEAST_PAUSE_S = 10.0
 # However the voltage wanders, saves beyond the first few must be earned by time.
-_SPARE_SAVES, EARNED_EVERY_S = 20.0, 30.0
+_SPARE_SAVES = 20.0
+EARNED_EVERY_S = 30.0
 # Near a possible cut-off, so many of the spare ones are kept for its risks.
 _SAVES_FOR_RISKS = 15
 # A smaller change of the calibration moves the charge by about a point.
@@ -37,8 +41,10 @@ class Memory:
         self._new_estimator = new_estimator
         self._gain: float | None = None
         self._saved: tuple[float, object] | None = None
-        self._paused_s = self._stopped_s = 0.0
-        self._allowed_saves, self._saved_risk = _SPARE_SAVES, SAFE
+        self._paused_s = 0.0
+        self._stopped_s = 0.0
+        self._allowed_saves = _SPARE_SAVES
+        self._saved_risk = SAFE
 
     def recall(self, document: "dict[str, Any]") -> None:
         """Raises ValueError, and changes nothing, if it is damaged or another pack's."""
@@ -54,21 +60,27 @@ class Memory:
             estimator.load(document)
         except (KeyError, IndexError, TypeError, OverflowError):
             raise ValueError("parts of it are missing or damaged")
-        self.estimator, self._gain = estimator, gain
+        self.estimator = estimator
+        self._gain = gain
         self._saved = estimator.depth_pct, _findings_of(estimator)
 
     def forget(self) -> None:
-        self.estimator, self._saved, self.is_due = self._new_estimator(), None, False
-        self._paused_s, self._saved_risk = 0.0, SAFE
+        self.estimator = self._new_estimator()
+        self._saved = None
+        self.is_due = False
+        self._paused_s = 0.0
+        self._saved_risk = SAFE
 
     def use_gain(self, gain: float) -> None:
         """Note the divider's calibration. A new one restarts the estimator."""
-        last, self._gain = self._gain, gain
+        last = self._gain
+        self._gain = gain
         if last is not None and abs(gain - last) > _SAME_GAIN:
             self.estimator.restart(is_scale_new=True)
 
     def note(self, elapsed_s: float, current_a: "float | None") -> None:
-        estimator, early = self.estimator, self.estimator.early_cut_off
+        estimator = self.estimator
+        early = self.estimator.early_cut_off
         is_stopped = current_a is not None and abs(current_a) < _STOPPED_A
         is_stopped = is_stopped and estimator.is_current_believed
         self._stopped_s = min(self._stopped_s + elapsed_s, _STOPPED_S) if is_stopped else 0.0
@@ -97,9 +109,12 @@ class Memory:
         if self._stopped_s:
             # The number that is shown stays, as most stops are the ride's end.
             document["depths"][0][0] += round(100 * _AT_A_STOP_PCT / 2)
-        document["format"], document["pack"] = FORMAT, estimator.pack
+        document["format"] = FORMAT
+        document["pack"] = estimator.pack
         document["gain"] = round(10_000 * (self._gain or 1))
-        self._saved, self.is_due = (estimator.depth_pct, _findings_of(estimator)), False
-        self._paused_s, self._allowed_saves = 0.0, self._allowed_saves - 1
+        self._saved = (estimator.depth_pct, _findings_of(estimator))
+        self.is_due = False
+        self._paused_s = 0.0
+        self._allowed_saves = self._allowed_saves - 1
         self._saved_risk = estimator.early_cut_off.state
         return document

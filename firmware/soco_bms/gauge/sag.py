@@ -5,16 +5,19 @@ Currents are in C (amperes over ampere-hours), so one set of constants fits ever
 
 # A cell's resistance times its capacity: that of the measured cells at 25 C, and its limits.
 FIRST_OHM_AH = 0.11
-_LEAST_OHM_AH, _MOST_OHM_AH = 0.01, 1.0
+_LEAST_OHM_AH = 0.01
+_MOST_OHM_AH = 1.0
 # A swing is the distance from the last few seconds' mean. Unlike a step between two samples, it
 # hardly depends on their rate, or on voltage and current being read a moment apart.
 _SWING_S = 4.0
 # Swings count with their square and their duration: the first guess's weight, and the most kept.
-_FIRST_WEIGHT, _MOST_WEIGHT = 2.5, 200.0
+_FIRST_WEIGHT = 2.5
+_MOST_WEIGHT = 200.0
 _LEARNED_WEIGHT = 0.1
 _LONGEST_STEP_S = 10.0
 # Beside the fast sag a slow one builds up and fades, to this share of it.
-_SLOW_SHARE, _SLOW_S = 0.75, 80.0
+_SLOW_SHARE = 0.75
+_SLOW_S = 80.0
 # Under load at the start, it has probably been so for a moment.
 _FIRST_SLOW_SHARE = 0.12
 
@@ -29,7 +32,8 @@ class Sag:
         self.slow_v = _FIRST_SLOW_SHARE * self.fast_v
         self._mean_v: float | None = None
         self._mean_c = rate_c
-        self._squares, self._products = _FIRST_WEIGHT, _FIRST_WEIGHT * ohm_ah
+        self._squares = _FIRST_WEIGHT
+        self._products = _FIRST_WEIGHT * ohm_ah
 
     @property
     def is_learned(self) -> bool:
@@ -41,9 +45,11 @@ class Sag:
 
     def update(self, elapsed_s: float, cell_v: float, rate_c: "float | None") -> None:
         if rate_c is None:
-            self._mean_v, rate_c = None, 0.0
+            self._mean_v = None
+            rate_c = 0.0
         elif self._mean_v is None or elapsed_s > _LONGEST_STEP_S:
-            self._mean_v, self._mean_c = cell_v, rate_c
+            self._mean_v = cell_v
+            self._mean_c = rate_c
         else:
             share = elapsed_s / (elapsed_s + _SWING_S)
             self._mean_v += (cell_v - self._mean_v) * share

@@ -1,7 +1,8 @@
 """The number on the dashboard: it falls with the count, and bends towards the estimate."""
 
 # Of a gap to the estimate, this share is closed with each percent counted; more near empty.
-_BEND, _HURRY_BELOW_PCT = 0.7, 20.0
+_BEND = 0.7
+_HURRY_BELOW_PCT = 20.0
 # However far below the estimate, it falls by this share of what is counted.
 _LEAST_PACE = 0.4
 # Braking gives back less than this before the next draw, so more is a charger or a long descent.
@@ -23,7 +24,7 @@ class Shown:
         self.pct += min(max(estimate_pct - self.pct, -most_pct), most_pct)
 
     def count(self, used_pct: float, estimate_pct: float) -> None:
-        """It never rises here: what is given back is set against the next draw."""
+        """Lower it by what was used. What is given back is set against the next draw."""
         used_pct -= self._owed_pct
         self._owed_pct = min(max(-used_pct, 0.0), _MOST_OWED_PCT)
         if used_pct > 0:

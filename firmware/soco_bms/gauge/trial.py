@@ -11,9 +11,12 @@ if TYPE_CHECKING:
 TRIAL_S = 200.0
 # The voltage must be within this many volts and points of the stored charge. On LFP's plateau a
 # fresh guess is so poor that it takes more to give the stored one up.
-_SAME_V, _SAME_PCT = {"nmc": 0.014, "lfp": 0.026}, 3.0
+_SAME_V = {"nmc": 0.014, "lfp": 0.026}
+_SAME_PCT = 3.0
 # And within this share of the sag, which gets better known: at first, and in each half after that.
-_FIRST_SHARE, _EARLY_SHARE, _LATE_SHARE = 1.5, 0.7, 0.3
+_FIRST_SHARE = 1.5
+_EARLY_SHARE = 0.7
+_LATE_SHARE = 0.3
 # What is left of the stored sag after each block of the second half.
 _SAG_KEPT = 0.75
 
@@ -22,8 +25,10 @@ class Trial:
     """`misfit_v` is how far the voltage at rest has lately been from the curve."""
 
     def __init__(self, chemistry: str, volts_at_depth: "Callable[[float], float]") -> None:
-        self.misfit_v = self.stored_sag_v = 0.0
-        self._same_v, self._volts_at = _SAME_V[chemistry], volts_at_depth
+        self.misfit_v = 0.0
+        self.stored_sag_v = 0.0
+        self._same_v = _SAME_V[chemistry]
+        self._volts_at = volts_at_depth
 
     def passes_first(self, depth: float, rest_v: float, fast_v: float, doubt_v: float) -> bool:
         return self._passes(depth, rest_v, doubt_v + _FIRST_SHARE * abs(fast_v))

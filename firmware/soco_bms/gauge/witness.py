@@ -20,22 +20,33 @@ _FINDINGS = (
     ("cells", "past_empty"),
     ("empty_v", "lower_empty"),
 )
-_TOO_HIGH, _FLAT, _TOO_SLOW, _TOO_FAST, _NOT_FLAT, _PAST_EMPTY, _LOWER_EMPTY = 1, 2, 3, 4, 5, 6, 7
+_TOO_HIGH = 1
+_FLAT = 2
+_TOO_SLOW = 3
+_TOO_FAST = 4
+_NOT_FLAT = 5
+_PAST_EMPTY = 6
+_LOWER_EMPTY = 7
 
 # An eager charger stays below the first. A divider can err by up to the second, and one cell too
 # few gives more.
-_ABOVE_FULL_V, _MOST_DIVIDER_SHARE = 0.09, 1.04
+_ABOVE_FULL_V = 0.09
+_MOST_DIVIDER_SHARE = 1.04
 # With one cell too many, a pack never seems to get this full.
 _SURELY_FULL = 92
 _HIGH_READINGS = 3
 # In percent counted: between two marks of the voltage, and a finding's life.
-_MARK_EVERY, _FINDING_LASTS = 10.0, 150.0
+_MARK_EVERY = 10.0
+_FINDING_LASTS = 150.0
 # Ridden at 0 %, and the same once the voltage has been well below empty.
-_MOST_PAST_EMPTY, _MOST_PAST_HIT = 11.0, 6.0
+_MOST_PAST_EMPTY = 11.0
+_MOST_PAST_HIT = 6.0
 # Some NMC is nearly flat for a third of its charge, so it takes the longer span to judge that.
-_MARKS, _MOST_MARKS = 4, 7
+_MARKS = 4
+_MOST_MARKS = 7
 # Levels passed per percent counted. A label that is 40 % too high gives 1.5.
-_SLOWEST, _FASTEST = 0.5, 2.2
+_SLOWEST = 0.5
+_FASTEST = 2.2
 _REST_ERROR_V = 0.012
 # LFP stays within this over the marks' span, and NMC never does.
 _FLAT_V = 0.06
@@ -45,8 +56,11 @@ _PLATEAU_LEVELS = (30, 70)
 class Witness:
     def __init__(self, curve: "Curve") -> None:
         self._curve = curve
-        self._finding = self._high_readings = 0
-        self._finding_left = self._since_mark = self._past_empty = 0.0
+        self._finding = 0
+        self._high_readings = 0
+        self._finding_left = 0.0
+        self._since_mark = 0.0
+        self._past_empty = 0.0
         self._marks_mv: list[int] = []
         self.has_been_full = False
         low, high = _PLATEAU_LEVELS
@@ -73,7 +87,9 @@ class Witness:
 
     def restart(self) -> None:
         """Drop the marks, since the charge has changed unseen."""
-        self._marks_mv, self._since_mark, self._past_empty = [], 0.0, 0.0
+        self._marks_mv = []
+        self._since_mark = 0.0
+        self._past_empty = 0.0
 
     def note(
         self, counted: float, rest_v: float, is_shown_empty: bool, has_hit_empty: bool
@@ -81,7 +97,8 @@ class Witness:
         """`counted` percent have gone out since the last call."""
         self._finding_left -= abs(counted)
         if self._finding_left < 0:
-            self._finding, self._finding_left = 0, 0.0
+            self._finding = 0
+            self._finding_left = 0.0
         self._high_readings = self._high_readings + 1 if self.is_too_high(rest_v) else 0
         self._past_empty = max(self._past_empty + counted, 0.0) if is_shown_empty else 0.0
         self._since_mark += counted
@@ -105,7 +122,8 @@ class Witness:
     def load(self, dumped: "list[int]") -> None:
         if not (4 <= len(dumped) <= 4 + _MOST_MARKS and 0 <= dumped[0] < len(_FINDINGS)):
             raise ValueError("its finding makes no sense")
-        self._finding, self._marks_mv = dumped[0], dumped[4:]
+        self._finding = dumped[0]
+        self._marks_mv = dumped[4:]
         self._finding_left, self._since_mark, self._past_empty = [n / 10 for n in dumped[1:4]]
 
     def _find(self, finding: int) -> None:
@@ -115,13 +133,16 @@ class Witness:
             or finding == _TOO_HIGH
             or (finding in (_FLAT, _NOT_FLAT) and self._finding != _TOO_HIGH)
         ):
-            self._finding, self._finding_left = finding, _FINDING_LASTS
+            self._finding = finding
+            self._finding_left = _FINDING_LASTS
 
     def _judge(self) -> int:
         if len(self._marks_mv) < _MARKS:
             return 0
-        curve, span = self._curve, _MARK_EVERY * (_MARKS - 1)
-        first_v, last_v = self._marks_mv[-_MARKS] / 1000, self._marks_mv[-1] / 1000
+        curve = self._curve
+        span = _MARK_EVERY * (_MARKS - 1)
+        first_v = self._marks_mv[-_MARKS] / 1000
+        last_v = self._marks_mv[-1] / 1000
         least = curve.level_at(first_v - _REST_ERROR_V) - curve.level_at(last_v + _REST_ERROR_V)
         if self._is_flat_curve:
             # Any level may pass for any other on the plateau, but not all of it within one mark.
@@ -131,14 +152,16 @@ class Witness:
         return _TOO_FAST if least > _FASTEST * span else self._judge_slowness(first_v - last_v)
 
     def _judge_slowness(self, recent_fall_v: float) -> int:
-        marks_mv, level_at = self._marks_mv, self._curve.level_at
+        marks_mv = self._marks_mv
+        level_at = self._curve.level_at
         # A rise between two marks is a small charge that went unnoticed.
         rise_mv = max([later - earlier for earlier, later in zip(marks_mv, marks_mv[1:])])
         if rise_mv >= 1000 * _REST_ERROR_V:
             return 0
         if recent_fall_v < _FLAT_V * 2 / 3:
             return _FLAT
-        first_v, last_v = marks_mv[0] / 1000, marks_mv[-1] / 1000
+        first_v = marks_mv[0] / 1000
+        last_v = marks_mv[-1] / 1000
         most = level_at(first_v + _REST_ERROR_V) - level_at(last_v - _REST_ERROR_V)
         if len(marks_mv) < _MOST_MARKS or most > _SLOWEST * _MARK_EVERY * (_MOST_MARKS - 1):
             return 0

@@ -44,7 +44,8 @@ def gain_for(gauge: "GaugeSource", voltage_v: object) -> float:
 
 
 def save(app: "App", settings: "Settings") -> "Iterator[str]":
-    overrides, gauge = app.emulator.battery.overrides, app.gauge
+    overrides = app.emulator.battery.overrides
+    gauge = app.gauge
     kept_path = settings.save(overrides, gauge.gain if gauge else settings.gauge_gain)
     if kept_path:
         yield "The unusable settings file is kept as " + kept_path
@@ -69,7 +70,8 @@ def forget(app: "App") -> "Iterator[str]":
 def scan(app: "App", seconds: float, shows_all: bool, *advise: "Advise") -> "Iterator[str]":
     if not (isinstance(seconds, (int, float)) and 1 <= seconds <= _MOST_SCAN_S):
         raise ValueError(f"seconds must be from 1 to {_MOST_SCAN_S}")
-    radio, pack = started_radio(app), app.radio_pack
+    radio = started_radio(app)
+    pack = app.radio_pack
     from ..radio.survey import listing, survey
 
     yield f"Listening for {seconds} s"

@@ -11,13 +11,15 @@ _MOST_US = 65535
 class ReplyDelays:
     def __init__(self) -> None:
         self._latest_us = array("H", bytes(2 * _KEPT_COUNT))
-        self._next = self._most_us = 0
+        self._next = 0
+        self._most_us = 0
         self._least_us = _MOST_US
 
     def add(self, delay_us: int) -> None:
         self._latest_us[self._next] = delay_us = min(max(delay_us, 1), _MOST_US)
         self._next = (self._next + 1) % _KEPT_COUNT
-        self._least_us, self._most_us = min(self._least_us, delay_us), max(self._most_us, delay_us)
+        self._least_us = min(self._least_us, delay_us)
+        self._most_us = max(self._most_us, delay_us)
 
     def summary_ms(self) -> "list[float] | None":
         """The least since boot, the median of the latest, and the most since boot."""

@@ -27,8 +27,12 @@ if TYPE_CHECKING:
         def watch(self, tap: "Tap | None") -> None: ...
 
 
-GREETING, FORMAT, FAREWELL = "soco-tap", 2, "soco-tap ends"
-ASK_BUS, ASK_FACTS, RECEIPT = "?", "f", "+"
+GREETING = "soco-tap"
+FORMAT = 2
+FAREWELL = "soco-tap ends"
+ASK_BUS = "?"
+ASK_FACTS = "f"
+RECEIPT = "+"
 # As ASK_BUS, and the next poll is left unanswered: we cannot hear another battery while we send.
 LEAVE_A_POLL = "l"
 # The microsecond at which the bytes ended, whether we sent them, and how many follow.
@@ -41,7 +45,8 @@ _BATCH_MS = 100
 _UNWATCHED_MS = 60_000
 # That makes 63 characters. An ESP32 holds up the tick while its UART's 128 are full, so each line
 # gets the time to leave.
-_LINE_BYTES, _LINE_MS = 45, 6
+_LINE_BYTES = 45
+_LINE_MS = 6
 # USB's buffer holds 256 bytes. The rest of it is for our last word and the prompt.
 _MOST_UNREAD_LINES = 3
 _TEXT_PIECE_CHARS = 48
@@ -63,7 +68,7 @@ class Tap:
 
 
 def _as_json(value: object) -> "Iterator[bytes]":
-    """In small pieces. All at once could hold up a reply, and may not fit a nearly full heap."""
+    """Yield JSON in small pieces, since all at once may delay a reply or not fit the heap."""
     if isinstance(value, dict) and value:
         for index, key in enumerate(value):
             yield (b"," if index else b"{") + json.dumps(key).encode() + b":"
@@ -92,7 +97,7 @@ def _end_line(tap: Tap) -> str:
 
 
 def _bus_lines(tap: Tap) -> "Iterator[str]":
-    """Until the buffer is empty, so that a record is never split between answers."""
+    """Yield lines until the buffer is empty, so that no record is split between answers."""
     clock.sleep_ms(_BATCH_MS)
     while len(data := tap.records.take(_LINE_BYTES)) == _LINE_BYTES:
         yield _data_line(data)
@@ -148,8 +153,9 @@ def serve(
     read_key: "Callable[[int], str | None]",
     write_line: "Callable[[str], object]",
 ) -> None:
-    """Until any other key comes, or none for a minute."""
-    tap, responder = Tap(), app.emulator.responder
+    """Answer the computer's keys until any other key comes, or none for a minute."""
+    tap = Tap()
+    responder = app.emulator.responder
 
     def next_key(limit_ms: int) -> "str | None":
         key = read_key(limit_ms)
@@ -169,7 +175,8 @@ def serve(
 
 
 def serve_repl(app: "Watched", facts: "Callable[[], Facts]") -> None:
-    micropython, select = __import__("micropython"), __import__("select")
+    micropython = __import__("micropython")
+    select = __import__("select")
     waiting = select.poll()
     waiting.register(sys.stdin, select.POLLIN)
 

@@ -17,7 +17,9 @@ _ALARMS = (
 )
 _FULL_PERMILLE = 990
 # JK's default limits, and a voltage that lies between a full cell of each kind.
-_LFP_LIMIT_MV, _LEAST_NMC_MV, _NMC_LIMIT_MV = 3600, 4000, 4200
+_LFP_LIMIT_MV = 3600
+_LEAST_NMC_MV = 4000
+_NMC_LIMIT_MV = 4200
 
 
 def name_alarms(

@@ -17,13 +17,15 @@ _REPEAT_MS = (1500, 2400, 4500)
 class StreamLink(Link):
     """For a pack that goes on sending by itself after one round of requests."""
 
-    _repeat_count = _waiting_since_ms = 0
+    _repeat_count = 0
+    _waiting_since_ms = 0
     _has_begun = False
 
     def digest(self) -> None:
         super().digest()
         if self.has_news:
-            self._repeat_count, self._waiting_since_ms = 0, self._active_ms
+            self._repeat_count = 0
+            self._waiting_since_ms = self._active_ms
 
     def is_due(self, now_ms: int) -> bool:
         if not self._has_begun:
@@ -43,9 +45,11 @@ class StreamLink(Link):
         last = len(self._dialects[0]) - 1
         if self.round_count:
             self._repeat_count = min(self._repeat_count + 1, len(_REPEAT_MS) - 1)
-        self._index = min(self._index + self._has_begun, last)
+        if self._has_begun:
+            self._index = min(self._index + 1, last)
         self.round_count = int(self._index == last)
-        self._has_begun, self._waiting_since_ms = True, now_ms
+        self._has_begun = True
+        self._waiting_since_ms = now_ms
         return super().next_request(now_ms)
 
     def take_reading(self) -> "Reading | None":

@@ -8,17 +8,22 @@ if TYPE_CHECKING:
     from ..shapes.values import PackValues
     from .protocol import Decoded, RadioDialect
 
-_OLD_START, _OLD_BYTES = b"\xaa\x55\xaa\xff", 140
+_OLD_START = b"\xaa\x55\xaa\xff"
+_OLD_BYTES = 140
 _OLD_REQUEST = b"\x5a\x5a\x00\x00\x01\x01"
 _OLD_RADIO_REQUEST = b"\xdb\xdb\x00\x00\x00\x00"
 # Read, read over Bluetooth, and write: each is sent twice, before a register, a value and a sum.
-_OLD_FUNCTIONS, _OLD_REQUEST_BYTES = b"\x5a\xdb\xa5", 6
-_NEW_START, _NEW_END = b"\x7e\xa1", b"\xaa\x55"
+_OLD_FUNCTIONS = b"\x5a\xdb\xa5"
+_OLD_REQUEST_BYTES = 6
+_NEW_START = b"\x7e\xa1"
+_NEW_END = b"\xaa\x55"
 # The BMS, its front-end chip, and one more that ANT's app takes for the BMS.
 _NEW_ADDRESSES = b"\xa1\xa0\xc1"
 _NEW_EMPTY_BYTES = 10
 _SECOND_BLOCKS = b"\xfe\xff"
-_READ_STATUS, _STATUS, _SETTINGS = 0x01, 0x11, 0x12
+_READ_STATUS = 0x01
+_STATUS = 0x11
+_SETTINGS = 0x12
 _VERSION_REGISTER = b"\x6c\x02"
 _MOSFET_ON = 1
 # 3 is standby. syssi's component swaps 3 and 4, but the recordings have current only with 4.
@@ -72,7 +77,8 @@ class Protocol(PackProtocol):
         return [[Request(new, "status")], [Request(_OLD_REQUEST, "status")]]
 
     def radio_dialects(self) -> "list[RadioDialect]":
-        new, old = self.rounds()[0], [Request(_OLD_RADIO_REQUEST, "status")]
+        new = self.rounds()[0]
+        old = [Request(_OLD_RADIO_REQUEST, "status")]
         return [(new, (b"\x7e\xa1\x11",)), (old, (_OLD_START,))]
 
     def sizes(self, head: bytes) -> "tuple[int, ...]":
@@ -124,7 +130,7 @@ class Protocol(PackProtocol):
 
 
 def _first_block_size(head: bytes) -> int:
-    """With the AA 55. In a read, the length is that of the data wanted."""
+    """Return its size with the AA 55. In a read, the length is that of the data wanted."""
     return _NEW_EMPTY_BYTES + (head[5] if head[2] >= 0x10 else 0)
 
 
@@ -157,14 +163,16 @@ def _old_values(frame: bytes) -> "PackValues":
     values["soc_permille"] = frame[74] * 10
     values["cells_mv"] = list(unpack(">32H", frame, 6)[: frame[123]])
     # The MOSFETs' and the balancer's come first.
-    values["other_temps_dc"], values["temps_dc"] = temps_dc[:2], temps_dc[2:]
+    values["other_temps_dc"] = temps_dc[:2]
+    values["temps_dc"] = temps_dc[2:]
     # Units with only two probes give exactly 0 for the others, which would hide a frost.
     values["probe_count"] = 4 if temps_dc[4] or temps_dc[5] else 2
     return values
 
 
 def _new_values(frame: bytes) -> "PackValues":
-    probe_count, cell_count = frame[8], frame[9]
+    probe_count = frame[8]
+    cell_count = frame[9]
     temps_at = 34 + 2 * cell_count
     rest_at = temps_at + 2 * probe_count
     mosfet_c, balancer_c, voltage, current_da, soc_pct, health_pct = unpack(
@@ -180,9 +188,12 @@ def _new_values(frame: bytes) -> "PackValues":
     values["alarms"] += [name for bit, name in _LATER_WARNINGS if warnings & bit]
     values["state"] = _STATES.get(frame[7], "unknown")
     values["balancer_temp_dc"] = balancer_c * 10
-    values["alarm_bits"], values["state_code"] = protections, frame[7]
-    values["voltage_mv"], values["mosfet_temp_dc"] = voltage * 10, mosfet_c * 10
-    values["soc_permille"], values["health_permille"] = soc_pct * 10, health_pct * 10
+    values["alarm_bits"] = protections
+    values["state_code"] = frame[7]
+    values["voltage_mv"] = voltage * 10
+    values["mosfet_temp_dc"] = mosfet_c * 10
+    values["soc_permille"] = soc_pct * 10
+    values["health_permille"] = health_pct * 10
     values["cells_mv"] = [word & 0x1FFF for word in unpack("<" + "H" * cell_count, frame, 34)]
     values["temps_dc"] = [
         temp_c * 10 for temp_c in unpack("<" + "h" * probe_count, frame, temps_at)

@@ -60,10 +60,13 @@ class Protocol(PackProtocol):
     essential_count = 3
     first_timeout_ms = 250
     # The command of the reply that is coming in, and the number of its first frame.
-    _replying_to, _first_number = -1, 1
+    _replying_to = -1
+    _first_number = 1
 
     def rounds(self) -> "list[list[Request]]":
-        hosts = [HOST_ADDRESS + self.address - 1] + [OLD_HOST_ADDRESS] * (self.address == 1)
+        hosts = [HOST_ADDRESS + self.address - 1]
+        if self.address == 1:
+            hosts.append(OLD_HOST_ADDRESS)
         return [_round(host, _ROUND) for host in hosts]
 
     def radio_dialects(self) -> "list[RadioDialect]":
@@ -98,7 +101,8 @@ class Protocol(PackProtocol):
         return frame[1] == self.address
 
     def interpret(self, frame: bytes) -> "Decoded":
-        command, data = frame[2], frame[4:12]
+        command = frame[2]
+        data = frame[4:12]
         if frame[1] >= 0x20:
             self._replying_to = -1
             return REQUEST, {"command": f"{command:02X}"}
@@ -108,7 +112,8 @@ class Protocol(PackProtocol):
             raise ValueError("not a reply to a read")
         if command != self._replying_to:
             # Daly's document numbers the frames of a list from 0, and all recorded units from 1.
-            self._replying_to, self._first_number = command, int(data[0] > 0 or data[1] == 0)
+            self._replying_to = command
+            self._first_number = int(data[0] > 0 or data[1] == 0)
         values = _values(command, data, data[0] - self._first_number)
         return _KINDS[command - FIRST_COMMAND], values
 

@@ -6,7 +6,8 @@ from .protocol import byte_alarms
 STATES = ("idle", "charging", "discharging")
 
 # The first four bytes hold pairs of bits: a warning, then the alarm.
-_PAIR_BYTES, _WARNING_MASKS = 4, b"\x55\x55\x55\x05"
+_PAIR_BYTES = 4
+_WARNING_MASKS = b"\x55\x55\x55\x05"
 _ALARMS = (
     ",cell high,,cell low,,pack high,,pack low",
     ",charge too hot,,charge too cold,,discharge too hot,,discharge too cold",
@@ -22,10 +23,11 @@ __getattr__ = moved_to("packs.daly_modbus", "graded_alarms_of")
 
 
 def alarms_of(data: bytes) -> "list[str]":
-    """From the eight bytes of command 98. The last is a number, not bits."""
+    """Name the alarms in the eight bytes of command 98. The last is a number, not bits."""
     if not any(data):
         return []
-    bits, warning_bits = bytearray(data[:7]), bytearray(_PAIR_BYTES)
+    bits = bytearray(data[:7])
+    warning_bits = bytearray(_PAIR_BYTES)
     for index in range(_PAIR_BYTES):
         warning_bits[index] = (bits[index] & _WARNING_MASKS[index]) << 1
         bits[index] &= ~_WARNING_MASKS[index]

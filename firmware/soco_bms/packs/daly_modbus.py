@@ -12,12 +12,15 @@ if TYPE_CHECKING:
     from .protocol import Decoded, RadioDialect
 
 _OLD_UNIT = 0xD2
-_ASKED_BASE, _REPLY_BASE = 0x80, 0x50
+_ASKED_BASE = 0x80
+_REPLY_BASE = 0x50
 _SECOND_BLOCK = 0x41
 _PROBE_SLOTS = 8
-_MOST_PERMILLE, _MOST_MA = 1050, 1_500_000
+_MOST_PERMILLE = 1050
+_MOST_MA = 1_500_000
 # The cells fill the registers below the probes.
-_OLD_PROBES, _NEW_PROBES = 0x20, 0x30
+_OLD_PROBES = 0x20
+_NEW_PROBES = 0x30
 # Name, register at D2, register at 81, offset, factor.
 _FIELDS: "tuple[tuple[NumberKey, int, int, int, int], ...]" = (
     ("voltage_mv", 0x28, 0x38, 0, 100),
@@ -107,11 +110,13 @@ class Protocol(ModbusProtocol):
 
 
 def graded_alarms_of(data: bytes) -> "list[str]":
-    """From the fourteen bytes of registers 6D to 73. Level 1 is a warning."""
-    bits, warning_bits = bytearray(data), bytearray(_LEVEL_BYTES)
+    """Name the alarms in the fourteen bytes of registers 6D to 73. Level 1 is a warning."""
+    bits = bytearray(data)
+    warning_bits = bytearray(_LEVEL_BYTES)
     for index in range(_LEVEL_BYTES):
         if data[index]:
-            first, second = data[index] & 7, data[index] >> 3 & 7
+            first = data[index] & 7
+            second = data[index] >> 3 & 7
             bits[index] = data[index] & 0xC0 | (first > 1) | (second > 1) << 3
             warning_bits[index] = (first == 1) | (second == 1) << 3
     return named_alarms(bits, warning_bits, _GRADED)
@@ -127,7 +132,8 @@ def _unasked_values(is_old: bool, word: "tuple[int, ...]") -> "PackValues":
     if len(word) < 0x3E or not (is_old or len(word) == 0x40):
         return {}
     values = _values(is_old, 0, word)
-    voltage_mv, cells_sum_mv = values["voltage_mv"], sum(word[: values["cell_count"]])
+    voltage_mv = values["voltage_mv"]
+    cells_sum_mv = sum(word[: values["cell_count"]])
     is_status = (
         values["cell_count"] <= _NEW_PROBES
         and values["soc_permille"] <= _MOST_PERMILLE
@@ -160,7 +166,8 @@ def _values(is_old: bool, first: int, word: "tuple[int, ...]") -> "PackValues":
     for is_on in span(0x36 if is_old else 0x53, 1):
         values["discharge_mosfet"] = bool(is_on)
     probes_at = _OLD_PROBES if is_old else _NEW_PROBES
-    cells, probes = span(0, probes_at), span(probes_at, _PROBE_SLOTS)
+    cells = span(0, probes_at)
+    probes = span(probes_at, _PROBE_SLOTS)
     if cells:
         values["cells_mv"] = list(cells[: values.get("cell_count")])
         if "cell_count" not in values:

@@ -10,7 +10,8 @@ if TYPE_CHECKING:
 _CLEAR_MA = 2000
 _SIGNS = {"charging": 1, "discharging": -1}
 # A state can lag behind the current, so a sign that has been right for a while gets more patience.
-_CONTRADICTIONS_TO_TURN, _MOST_AGREEMENTS = 3, 8
+_CONTRADICTIONS_TO_TURN = 3
+_MOST_AGREEMENTS = 8
 
 
 class Direction:
@@ -18,7 +19,9 @@ class Direction:
 
     def __init__(self, is_inverted: bool = False) -> None:
         self.is_inverted = self._was_inverted = is_inverted
-        self._score = self._current_sign = self._stated_sign = 0
+        self._score = 0
+        self._current_sign = 0
+        self._stated_sign = 0
         self._is_state_new = False
 
     @property
@@ -39,9 +42,11 @@ class Direction:
 
     def note(self, values: "PackValues") -> None:
         if "state" in values:
-            self._stated_sign, self._is_state_new = _SIGNS.get(values["state"], 0), True
+            self._stated_sign = _SIGNS.get(values["state"], 0)
+            self._is_state_new = True
         if "current_ma" in values:
-            current_ma, last_sign = values["current_ma"], self._current_sign
+            current_ma = values["current_ma"]
+            last_sign = self._current_sign
             self._current_sign = (current_ma >= _CLEAR_MA) - (current_ma <= -_CLEAR_MA)
             # A state in a reply of its own only counts between two currents that are alike.
             if self._is_state_new and ("state" in values or self._current_sign == last_sign):
@@ -56,4 +61,5 @@ class Direction:
         score = max(self._score, 0) if agreement > 0 else self._score
         self._score = min(score + agreement, _MOST_AGREEMENTS)
         if self._score == -_CONTRADICTIONS_TO_TURN:
-            self.is_inverted, self._score = not self.is_inverted, 0
+            self.is_inverted = not self.is_inverted
+            self._score = 0

@@ -66,7 +66,8 @@ class Protocol(PackProtocol):
         return frame[1] == self.address
 
     def interpret(self, frame: bytes) -> "Decoded":
-        command, payload = frame[2], frame[4:-2]
+        command = frame[2]
+        payload = frame[4:-2]
         if not payload:
             return REQUEST, {"command": f"{command:02X}"}
         if command == LIVE_DATA:
@@ -85,14 +86,16 @@ def _groups(payload: bytes) -> "dict[int, bytes]":
 
     No id comes twice, so what seems to repeat one is some vendor's own.
     """
-    groups, at = {}, 0
+    groups = {}
+    at = 0
     while (
         at < len(payload) and 0 < payload[at] <= _LAST_NEEDED_GROUP and payload[at] not in groups
     ):
         end = at + 2 + 2 * payload[at + 1]
         if end > len(payload):
             raise ValueError("group cut short")
-        groups[payload[at]], at = payload[at + 2 : end], end
+        groups[payload[at]] = payload[at + 2 : end]
+        at = end
     return groups
 
 

@@ -8,7 +8,12 @@ if TYPE_CHECKING:
     from .protocol import Decoded
 
 LINE_END = b"\r\n"
-STATUS, CELLS, MORE_CELLS, TEMPS, STATISTICS, SERIAL = 0x00, 0x08, 0x11, 0x1A, 0x22, 0xE0
+STATUS = 0x00
+CELLS = 0x08
+MORE_CELLS = 0x11
+TEMPS = 0x1A
+STATISTICS = 0x22
+SERIAL = 0xE0
 
 _SUMMARY_BYTES = 10
 _SUMMARY_TAGS = b"\x11\x13\x15"
@@ -22,7 +27,7 @@ _ROUND = (
 
 
 def _is_summary(frame: bytes) -> bool:
-    """It starts like a request to pack 1, but its CRC leaves out the first byte."""
+    """Whether it is a summary, which starts like a request but has a CRC without byte 0."""
     return len(frame) == _SUMMARY_BYTES and frame[6] == frame[7] and crc16(frame[1:]) == 0
 
 
@@ -122,14 +127,16 @@ def _unasked_first(unit: int, word: "tuple[int, ...]") -> "int | None":
     """Where a reply with no request begins, if its values show that."""
     if len(word) == 8 and not word[0]:
         # Unlike the temperatures, a status has the voltage of about 16 such cells.
-        voltage_mv, high_mv, low_mv = 2 * word[1], word[4], word[5]
+        voltage_mv = 2 * word[1]
+        high_mv = word[4]
+        low_mv = word[5]
         return STATUS if low_mv <= high_mv and 8 * low_mv < voltage_mv <= 20 * high_mv else None
     is_statistics = len(word) == 5 and not word[0] and word[1] >> 8 == unit and word[2] >> 8 <= 100
     return STATISTICS if is_statistics else None
 
 
 def _summary(frame: bytes) -> "Decoded":
-    """Figures for the whole stack, from its master."""
+    """Decode the figures for the whole stack, from its master."""
     first, second, tag = unpack(">hHB", frame, 2)
     if tag == 0x11:
         return "summary", {"tag": tag, "stack_current_ma": -first * 10, "stack_cycles": second}

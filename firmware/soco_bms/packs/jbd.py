@@ -21,12 +21,17 @@ if TYPE_CHECKING:
     from ..shapes.values import PackValues
     from .protocol import Decoded, RadioDialect
 
-_READ, _WRITE = 0xA5, 0x5A
-_BASIC, _CELLS, _NAME = 0x03, 0x04, 0x05
+_READ = 0xA5
+_WRITE = 0x5A
+_BASIC = 0x03
+_CELLS = 0x04
+_NAME = 0x05
 # Done; no such command; not allowed; bad checksum; wrong password.
 _STATUSES = b"\x00\x80\x81\x82\x83"
 _LOGIN_START = b"\xff\xaa"
-_FIRST_LOGIN, _LAST_LOGIN, _MOST_LOGIN_BYTES = 0x15, 0x2F, 32
+_FIRST_LOGIN = 0x15
+_LAST_LOGIN = 0x2F
+_MOST_LOGIN_BYTES = 32
 _ZERO_C_IN_DK = 2731
 # An open probe reads exactly -30 C.
 _ABSENT_DK = 2431
@@ -79,14 +84,17 @@ class Protocol(PackProtocol):
             if frame[3] == 1:
                 return "login", {"command": f"{frame[2]:02X}", "result": frame[4]}
             return REQUEST, {"command": f"{frame[2]:02X}"}
-        command, status, data = frame[1], frame[2], frame[4:-3]
+        command = frame[1]
+        status = frame[2]
+        data = frame[4:-3]
         # Early boards repeat the request's A5 or 5A in place of the command. Register 00 is only
         # read without data, and only written with some.
         is_early_reply = status == 0 and command == (_READ if data else _WRITE)
         if command in (_READ, _WRITE) and not is_early_reply:
             self._asked = frame[2]
             return REQUEST, {"command": f"{frame[2]:02X}"}
-        asked, self._asked = self._asked, None
+        asked = self._asked
+        self._asked = None
         if status:
             return UNKNOWN, {"error_code": status}
         if not data:
@@ -101,7 +109,7 @@ class Protocol(PackProtocol):
 
 
 def _early_command(data: bytes, asked: "int | None") -> int:
-    """Mostly by its shape, since the reply may be a late one, or its request not in the log."""
+    """Tell a reply's command mostly by its shape, since its request may not have been seen."""
     if asked is not None and asked not in (_BASIC, _CELLS, _NAME):
         return asked
     if data[0] >= 0x20 and min(data.rstrip(b"\0")) >= 0x20:

@@ -10,12 +10,20 @@ if TYPE_CHECKING:
     from ..shapes.values import PackValues
     from .protocol import Decoded
 
-_WAKE, _WRITE, _PASSWORD, _READ_ALL = 0x01, 0x02, 0x05, 0x06
-_REPLY_TYPE, _UPLOAD_TYPE = 0x01, 0x02
+_WAKE = 0x01
+_WRITE = 0x02
+_PASSWORD = 0x05
+_READ_ALL = 0x06
+_REPLY_TYPE = 0x01
+_UPLOAD_TYPE = 0x02
 _FROM_BMS = 0x00
-_MIN_BYTES, _MAX_BYTES = 20, 400
-_DATA_START, _TRAILER_BYTES = 11, 9
-_CELLS, _CELL_LIMIT, _CURRENT_FORM = 0x79, 0x90, 0xC0
+_MIN_BYTES = 20
+_MAX_BYTES = 400
+_DATA_START = 11
+_TRAILER_BYTES = 9
+_CELLS = 0x79
+_CELL_LIMIT = 0x90
+_CURRENT_FORM = 0xC0
 # The size of the value under each tag from 80 to C0; 0 where it is not known.
 _WIDTHS = (
     b"\2\2\2\2\2\1\1\2\0\4\2\2\2\0\2\2"
@@ -65,21 +73,25 @@ class Protocol(PackProtocol):
         # An echo of the request is a sound frame too.
         if frame[10] != _REPLY_TYPE and (frame[9], frame[10]) != (_FROM_BMS, _UPLOAD_TYPE):
             return REQUEST, {"command": f"{frame[8]:02X}"}
-        at, end = _DATA_START, len(frame) - _TRAILER_BYTES
+        at = _DATA_START
+        end = len(frame) - _TRAILER_BYTES
         if frame[8] in (_WAKE, _WRITE, _PASSWORD) and frame[at] != _CELLS:
             return ACKNOWLEDGEMENT, {"command": f"{frame[8]:02X}"}
         cells_mv: list[int] = []
         if frame[at] == _CELLS:
             # Each cell is its number and its voltage.
-            first, at = at + 3, at + 2 + frame[at + 1]
+            first = at + 3
+            at = at + 2 + frame[at + 1]
             cells_mv = [frame[high] << 8 | frame[high + 1] for high in range(first, at, 3)]
-        places, widths = {}, _WIDTHS
+        places = {}
+        widths = _WIDTHS
         while at < end and 0x80 <= frame[at] <= _CURRENT_FORM and widths[frame[at] - 0x80]:
             next_at = at + 1 + widths[frame[at] - 0x80]
             # A tag that comes again, or whose value does not fit, is not one of JK's.
             if frame[at] in places or next_at > end:
                 break
-            places[frame[at]], at = at + 1, next_at
+            places[frame[at]] = at + 1
+            at = next_at
 
         def number(tag: int) -> int:
             if tag not in places:
@@ -87,7 +99,9 @@ class Protocol(PackProtocol):
             return int.from_bytes(frame[places[tag] : places[tag] + widths[tag - 0x80]], "big")
 
         cell_count = number(0x8A) if 0x8A in places else 0
-        current, switches, alarm_bits = number(0x84), number(0x8C), number(0x8B)
+        current = number(0x84)
+        switches = number(0x8C)
+        alarm_bits = number(0x8B)
         if _CURRENT_FORM in places:
             is_offset = number(_CURRENT_FORM) == 0
         else:

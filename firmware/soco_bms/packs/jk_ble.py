@@ -9,20 +9,29 @@ if TYPE_CHECKING:
     from ..shapes.values import PackValues
     from .protocol import Decoded, RadioDialect
 
-_REPLY_START, _REPLY_BYTES = b"\x55\xaa\xeb\x90", 300
-_COMMAND_START, _COMMAND_BYTES = b"\xaa\x55\x90\xeb", 20
+_REPLY_START = b"\x55\xaa\xeb\x90"
+_REPLY_BYTES = 300
+_COMMAND_START = b"\xaa\x55\x90\xeb"
+_COMMAND_BYTES = 20
 # The radio module's own chatter.
 _CHATTER = b"AT\r\n"
 # How a frame ends that ran into one of those. One byte alone may well be the sum.
 _OPENINGS = [mark[:size] for mark in (_REPLY_START, _COMMAND_START, _CHATTER) for size in (2, 3)]
-_ASK_STATUS, _ASK_IDENTITY, _DONE = 0x96, 0x97, 0xC8
-_SETTINGS, _STATUS, _IDENTITY = 1, 2, 3
+_ASK_STATUS = 0x96
+_ASK_IDENTITY = 0x97
+_DONE = 0xC8
+_SETTINGS = 1
+_STATUS = 2
+_IDENTITY = 3
 _FIRST_32S_SOFTWARE = 11
-_LEAST_MV, _MOST_MV = 2000, 32 * 5000
+_LEAST_MV = 2000
+_MOST_MV = 32 * 5000
 # Beside an open sense wire, one input may see two cells.
 _MOST_CELL_MV = 10000
 _OPEN_MV = 500
-_NO_FIT, _FITS_WITH_OPEN_WIRE, _FITS = 0, 1, 2
+_NO_FIT = 0
+_FITS_WITH_OPEN_WIRE = 1
+_FITS = 2
 # The top byte of a float from 0.5 to 8.
 _FLOAT_TOPS = b"\x3f\x40"
 _JK04_PROBLEM = "a JK04 sends no current and no state of charge, so it is of no use as a gauge"
@@ -37,7 +46,8 @@ class Protocol(PackProtocol):
     # Only `monitor` has a use for it.
     baud_rate = 115200
     headers = (_REPLY_START, _COMMAND_START)
-    first_bytes = second_bytes = b"\x55\xaa"
+    first_bytes = b"\x55\xaa"
+    second_bytes = b"\x55\xaa"
     is_streaming = True
     # The layout that the software's version speaks for, once that is known.
     _likely_slots = 0
@@ -98,11 +108,13 @@ class Protocol(PackProtocol):
         major = software.split(".")[0]
         if major.isdigit():
             self._likely_slots = 32 if int(major) >= _FIRST_32S_SOFTWARE else 24
-        model, hardware = _text(frame[6:22]), _text(frame[22:30])
+        model = _text(frame[6:22])
+        hardware = _text(frame[22:30])
         return "identity", {"model": model, "hardware": hardware, "software": software}
 
     def _status(self, frame: bytes) -> "Decoded":
-        (fit_24, cells_24), (fit_32, cells_32) = _fit(frame, 24), _fit(frame, 32)
+        (fit_24, cells_24) = _fit(frame, 24)
+        (fit_32, cells_32) = _fit(frame, 32)
         if fit_24 == fit_32 == _NO_FIT:
             if max(unpack("<24H", frame, 6)) < _OPEN_MV:
                 return "status", self._without_cells(frame)
@@ -169,7 +181,8 @@ def _values(frame: bytes, slots: int, cells_mv: "list[int]") -> "PackValues":
     if slots == 24:
         mosfet_dc, alarm_bits = unpack("<hH", frame, 134)
     else:
-        (mosfet_dc,), (alarm_bits,) = unpack("<h", frame, 144), unpack("<I", frame, 166)
+        (mosfet_dc,) = unpack("<h", frame, 144)
+        (alarm_bits,) = unpack("<I", frame, 166)
         fourth_dc, fifth_dc = unpack("<hh", frame, 256)
         # Probe 3 is the MOSFETs'. Firmware with no 4 and 5 leaves zeros, and their bits set.
         if fourth_dc or fifth_dc:

@@ -10,14 +10,20 @@ if TYPE_CHECKING:
     from .protocol import Decoded
 
 _BASE = 0x1200
-_CELLS_PRESENT, _LIVE_START, _LIVE_END = 0x40, 0x8A, 0xC2
+_CELLS_PRESENT = 0x40
+_LIVE_START = 0x8A
+_LIVE_END = 0xC2
 _POWER = 0x94
-_PROBES_PRESENT, _MORE_PROBES, _PROBES_END = 0xD0, 0xFA, 0xFE
+_PROBES_PRESENT = 0xD0
+_MORE_PROBES = 0xFA
+_PROBES_END = 0xFE
 # JK's own tool fetches this block with a write command. We only decode it when we overhear it.
 _DUMP_START = b"\x55\xaa\xeb\x90"
 _DUMP_BYTES = 300
-_DUMP_SETTINGS, _DUMP_LIVE_DATA = 0x01, 0x02
-_LEAST_MV, _MOST_MV = 5000, 32 * 5000
+_DUMP_SETTINGS = 0x01
+_DUMP_LIVE_DATA = 0x02
+_LEAST_MV = 5000
+_MOST_MV = 32 * 5000
 
 # Name, offset, struct code, factor.
 _FIELDS: "tuple[tuple[NumberKey, int, str, int], ...]" = (
@@ -89,7 +95,8 @@ class Protocol(ModbusProtocol):
         if frame[4] != _DUMP_LIVE_DATA:
             return UNKNOWN, {}
         # Older units send the same header over Bluetooth, with other layouts behind it.
-        cells_sum_mv, (voltage_mv,) = sum(unpack("<32H", frame, 6)), unpack("<I", frame, 6 + 0x90)
+        cells_sum_mv = sum(unpack("<32H", frame, 6))
+        (voltage_mv,) = unpack("<I", frame, 6 + 0x90)
         if not cells_sum_mv // 2 <= voltage_mv <= _MOST_MV:
             return UNKNOWN, {}
         return "dump", _values(frame[6:], 0, "<")
@@ -112,7 +119,8 @@ class Protocol(ModbusProtocol):
         if (asked_unit, byte_count) != (unit, len(data)):
             return UNKNOWN, {}
         values = _values(data, first - _BASE, ">")
-        voltage_mv, power_at = values.get("voltage_mv", 0), _BASE + _POWER - first
+        voltage_mv = values.get("voltage_mv", 0)
+        power_at = _BASE + _POWER - first
         if "current_ma" not in values or not _LEAST_MV <= voltage_mv <= _MOST_MV:
             return UNKNOWN, {}
         # Power and current are not sampled together.
@@ -142,7 +150,9 @@ def _values(data: bytes, start: int, order: str) -> "PackValues":
     for name, offset, code, factor in _FIELDS:
         for number in field(offset, code):
             values[name] = number * factor
-    temps_dc, mosfets, cells = probes(0x9C, 1), field(0xC0, "BB"), field(0, "32HI")
+    temps_dc = probes(0x9C, 1)
+    mosfets = field(0xC0, "BB")
+    cells = field(0, "32HI")
     if temps_dc:
         values["temps_dc"] = temps_dc
     more_dc = probes(_MORE_PROBES, 4)
@@ -150,7 +160,8 @@ def _values(data: bytes, start: int, order: str) -> "PackValues":
         # Probe 3 repeats the MOSFETs'. Firmware with no 4 and 5 leaves zeros, and their bits set.
         values["more_temps_dc"] = [None] + more_dc if any(more_dc) else []
     if mosfets:
-        values["charge_mosfet"], values["discharge_mosfet"] = bool(mosfets[0]), bool(mosfets[1])
+        values["charge_mosfet"] = bool(mosfets[0])
+        values["discharge_mosfet"] = bool(mosfets[1])
     if cells:
         values["cells_mv"] = [cells[index] for index in set_bits(cells[32])]
     return values

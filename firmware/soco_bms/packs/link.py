@@ -24,12 +24,20 @@ _NEWS = ("voltage_mv", "soc_permille", "temp_max_dc", "alarms")
 
 # Where the conversation stands. It goes round IDLE, ASKED and ANSWERED, and back from ASKED if no
 # answer comes. ASLEEP is as IDLE, but the next thing to send is the frame that wakes the pack.
-_UNBEGUN, _IDLE, _ASKED, _ANSWERED, _ASLEEP = 0, 1, 2, 3, 4
+_UNBEGUN = 0
+_IDLE = 1
+_ASKED = 2
+_ANSWERED = 3
+_ASLEEP = 4
 # What came of a short wait for the first reply. OFF: there was none, or it is over and done.
 # TRYING: that wait is under way. MISSED: it brought nothing, so the first of `silences` was not
 # waited out. UNSURE: the reply that then set the dialect may have been a late one to that
 # request. TOO_SHORT: the next miss showed that it was.
-_OFF, _TRYING, _MISSED, _UNSURE, _TOO_SHORT = 0, 1, 2, 3, 4
+_OFF = 0
+_TRYING = 1
+_MISSED = 2
+_UNSURE = 3
+_TOO_SHORT = 4
 
 # Only a JK's radio should pay for it in RAM.
 __getattr__ = moved_to("packs._stream", "StreamLink")
@@ -49,7 +57,10 @@ class Link:
         # Why this unit can give no reading, if it says so itself.
         self.problem: str | None = None
         self.has_news = False
-        self.round_count = self.reply_count = self.miss_count = self.damaged_bytes = 0
+        self.round_count = 0
+        self.reply_count = 0
+        self.miss_count = 0
+        self.damaged_bytes = 0
         # Requests for the voltage that went unanswered in a row.
         self.silences = 0
         self.direction = Direction(is_current_inverted)
@@ -58,12 +69,15 @@ class Link:
         self._state = PackState()
         self._dialects = [requests] if requests else protocol.rounds()
         self.dialect_count = len(self._dialects)
-        self.dialect = self._index = 0
+        self.dialect = 0
+        self._index = 0
         self._quick_start = _OFF
         self._misses: dict[str, int] = {}
         self._answered_kinds: set[str] = set()
         self._phase = _UNBEGUN
-        self._sent_ms = self._active_ms = self._round_began_ms = 0
+        self._sent_ms = 0
+        self._active_ms = 0
+        self._round_began_ms = 0
 
     @property
     def is_waiting(self) -> bool:
@@ -76,7 +90,7 @@ class Link:
 
     @property
     def has_tried_all_dialects(self) -> bool:
-        waited_out = self.silences - (self._quick_start == _MISSED)
+        waited_out = self.silences - 1 if self._quick_start == _MISSED else self.silences
         return waited_out >= self.dialect_count and self._phase != _ASLEEP
 
     @property
@@ -95,7 +109,7 @@ class Link:
         self._take(self._parser.feed(data))
 
     def drop_partial_frame(self) -> None:
-        """Bytes have been lost, so what follows is not the rest of it."""
+        """Give up the frame under way, since some of its bytes have been lost."""
         self._take(self._parser.finish())
 
     def discard_unread(self) -> None:
@@ -121,13 +135,14 @@ class Link:
             if self.silences and self.dialect_count > 1:
                 dialect = self.protocol.dialect_of(frame)
                 if dialect is not None:
-                    self.dialect, self._quick_start = dialect, _OFF
+                    self.dialect = dialect
+                    self._quick_start = _OFF
             if self._phase == _ASKED and kind == self._request().kind:
                 self._phase = _ANSWERED
             self.has_news = self.has_news or any(name in values for name in _NEWS)
 
     def take_reading(self) -> "Reading | None":
-        """None until the essentials have been asked for, so that no alarm is left out."""
+        """Return the reading, once the essentials have been asked for and no alarm is left out."""
         self.has_news = False
         for request in self._dialects[self.dialect][: self.protocol.essential_count]:
             if not self._state.has(request.kind) and not self._misses.get(request.kind):
@@ -183,16 +198,17 @@ class Link:
                 self.damaged_bytes += len(raw)
 
     def _end_exchange(self) -> None:
-        is_answered, self._phase = self._phase == _ANSWERED, _IDLE
-        requests, kind = self._dialects[self.dialect], self._request().kind
-        self.miss_count += not is_answered
+        is_answered = self._phase == _ANSWERED
+        self._phase = _IDLE
+        requests = self._dialects[self.dialect]
+        kind = self._request().kind
+        if not is_answered:
+            self.miss_count += 1
         if self._quick_start == _UNSURE and not is_answered:
-            self._state, self._index, self.dialect, self._quick_start = (
-                PackState(),
-                0,
-                0,
-                _TOO_SHORT,
-            )
+            self._state = PackState()
+            self._index = 0
+            self.dialect = 0
+            self._quick_start = _TOO_SHORT
             return
         self._quick_start = self._next_quick_start(is_answered)
         if kind == requests[0].kind:
@@ -213,7 +229,8 @@ class Link:
             index += 1
         # In one step, so that a Ctrl-C cannot leave it past the end.
         self._index = index % len(requests)
-        self.round_count += not self._index
+        if self._index == 0:
+            self.round_count += 1
 
     def _next_quick_start(self, is_answered: bool) -> int:
         if self._quick_start == _TOO_SHORT:
@@ -233,7 +250,8 @@ class Link:
         self.silences += 1
         self._index = 0
         if self.silences >= _MAX_MISSES or not self._state.has(self._request().kind):
-            self._state, self._misses = PackState(), {}
+            self._state = PackState()
+            self._misses = {}
             self.dialect = (self.dialect + 1) % self.dialect_count
             if self.protocol.wake_frame and self.silences % _SILENCES_PER_WAKE == 1:
                 self._phase = _ASLEEP

@@ -6,7 +6,8 @@ if TYPE_CHECKING:
 
     from .poller import SerialPoller
 
-LINK_FILE, FORMAT = "soco_link.json", 1
+LINK_FILE = "soco_link.json"
+FORMAT = 1
 # In one start. A pack that keeps changing its dialect must not wear the flash out.
 _MOST_SAVES = 3
 
@@ -27,7 +28,8 @@ class LinkMemory:
         return self._saves_left > 0 and self._poller.found not in (None, known)
 
     def recall(self, document: "dict[str, Any]") -> None:
-        name, dialect = document.get("protocol"), document.get("dialect")
+        name = document.get("protocol")
+        dialect = document.get("dialect")
         if not (isinstance(name, str) and isinstance(dialect, int)):
             raise ValueError("parts of it are missing or damaged")
         self._poller.prefer(name, dialect)

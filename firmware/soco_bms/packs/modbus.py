@@ -39,7 +39,8 @@ _TABLE = _make_table()
 
 def crc16(data: bytes) -> int:
     """0 over data that ends in its own CRC."""
-    crc, table = 0xFFFF, _TABLE
+    crc = 0xFFFF
+    table = _TABLE
     for byte in data:
         crc = crc >> 8 ^ table[(crc ^ byte) & 0xFF]
     return crc

@@ -91,7 +91,7 @@ class PackProtocol:
 
 
 def unpack(layout: str, data: bytes, offset: int = 0) -> "tuple[int, ...]":
-    """With the same error for short data on CPython as on MicroPython."""
+    """Unpack, with the same error for short data on CPython as on MicroPython."""
     if offset + struct.calcsize(layout) > len(data):
         raise ValueError("frame too short")
     return struct.unpack_from(layout, data, offset)
@@ -99,12 +99,14 @@ def unpack(layout: str, data: bytes, offset: int = 0) -> "tuple[int, ...]":
 
 def set_bits(bits: int) -> "list[int]":
     """Their positions, counted from 0."""
-    positions, position = [], 0
+    positions = []
+    position = 0
     while bits:
         if bits & 1:
             positions.append(position)
         step = 1 if bits & 0xFF else 8
-        bits, position = bits >> step, position + step
+        bits = bits >> step
+        position = position + step
     return positions
 
 
@@ -114,11 +116,13 @@ def alarm_names(bits: int, table: str, label: str = "alarm") -> "list[str]":
     A set bit without a name is reported by its number, so that no alarm is hidden.
     """
     alarms: list[str] = []
-    start = passed = 0
+    start = 0
+    passed = 0
     # Splitting the table would outlast a turn, since MicroPython looks up each new string.
     for bit in set_bits(bits):
         while passed < bit:
-            start, passed = table.find(",", start) + 1 or len(table), passed + 1
+            start = table.find(",", start) + 1 or len(table)
+            passed = passed + 1
         if not table.startswith("-", start):
             end = table.find(",", start)
             alarms.append(table[start : len(table) if end < 0 else end] or f"{label} bit {bit}")
@@ -165,11 +169,14 @@ class PackParser:
         return self._cut(self.pending, True)
 
     def _cut(self, stream: bytes, is_last: bool) -> "list[Piece]":
-        protocol, first_bytes = self._protocol, self._protocol.first_bytes
-        second_bytes, last = protocol.second_bytes, len(stream) - 1
+        protocol = self._protocol
+        first_bytes = self._protocol.first_bytes
+        second_bytes = protocol.second_bytes
+        last = len(stream) - 1
         pieces: list[Piece] = []
         bad_spans: list[tuple[int, int]] = []
-        done = start = 0
+        done = 0
+        start = 0
         # Stepping through a damaged frame of 300 bytes would outlast a turn.
         may_leap = len(first_bytes) <= _MOST_SEARCHED_BYTES
         while start <= last:
@@ -182,7 +189,8 @@ class PackParser:
             head = stream[start : start + HEAD_BYTES]
             if len(head) < HEAD_BYTES and not is_last:
                 break
-            end = size = 0
+            end = 0
+            size = 0
             for least_size in protocol.sizes(head + bytes(HEAD_BYTES - len(head))):
                 size = protocol.whole_size(stream, start, least_size)
                 if not size:
@@ -196,7 +204,9 @@ class PackParser:
             if end:
                 add_skipped(stream, done, start, bad_spans, pieces, False)
                 pieces.append(Piece(FRAME, stream[start:end]))
-                done, start, bad_spans = end, end, []
+                done = end
+                start = end
+                bad_spans = []
             elif start + size > len(stream) and not is_last:
                 break
             else:

@@ -20,11 +20,13 @@ Reading = namedtuple(
 NO_CELLS = "no cells"
 
 # An absent probe reads -40 C, or has all bits set.
-_COLDEST_DC, _HOTTEST_DC = -399, 1999
+_COLDEST_DC = -399
+_HOTTEST_DC = 1999
 _MAX_CELLS = 48
 # An input with nothing on it floats a little above 0.
 _OPEN_MV = 500
-_LEAST_MV, _MOST_MV = 5000, 255_499
+_LEAST_MV = 5000
+_MOST_MV = 255_499
 # Some packs overshoot a little when full.
 _MOST_PERMILLE = 1050
 _MOST_MA = 1_500_000
@@ -44,18 +46,20 @@ class PackState:
         return kind in self._by_kind
 
     def forget(self, kind: str) -> None:
-        """Except for its alarms, which stand until the pack takes them back."""
+        """Drop a kind's values, except for alarms, which stand until the pack takes them back."""
         alarms = self._by_kind.pop(kind, {}).get("alarms")
         if alarms:
             self._by_kind[kind] = {"alarms": alarms}
 
     def add(self, kind: str, values: "PackValues") -> None:
-        """Lists that come in parts are put together by position, whatever order they come in."""
+        """Take a reply's values. Lists that come in parts are put together by position."""
         if "first_cell" in values:
-            values, cells_mv = values.copy(), self._by_kind.get(kind, {}).get("cells_mv", ())
+            values = values.copy()
+            cells_mv = self._by_kind.get(kind, {}).get("cells_mv", ())
             values["cells_mv"] = _joined(cells_mv, values["cells_mv"], values["first_cell"])
         if "first_probe" in values:
-            values, temps_dc = values.copy(), self._by_kind.get(kind, {}).get("temps_dc", ())
+            values = values.copy()
+            temps_dc = self._by_kind.get(kind, {}).get("temps_dc", ())
             values["temps_dc"] = _joined(temps_dc, values["temps_dc"], values["first_probe"])
         self._by_kind[kind] = values
 
@@ -101,7 +105,8 @@ class PackState:
 def _joined(
     earlier: "Sequence[int | None]", part: "Sequence[int | None]", first_number: int
 ) -> "list[int | None]":
-    whole, start = list(earlier), first_number - 1
+    whole = list(earlier)
+    start = first_number - 1
     if 0 <= start < _MAX_CELLS:
         whole += [None] * (start + len(part) - len(whole))
         whole[start : start + len(part)] = part

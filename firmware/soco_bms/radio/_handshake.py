@@ -19,10 +19,12 @@ if TYPE_CHECKING:
     from .gatt import Port
     from .probe import Dialect
 
-_LEAST_TIMEOUT_MS, MOST_TIMEOUT_MS = 350, 2400
+_LEAST_TIMEOUT_MS = 350
+MOST_TIMEOUT_MS = 2400
 # Longer than the pause between the notifications of one reply.
 _GAP_MS = 70
-_WHOLE_REPLY_MS, _BYTES_PER_LOOK = 1200, 128
+_WHOLE_REPLY_MS = 1200
+_BYTES_PER_LOOK = 128
 # A few modules take only requests with response. Three, since two services take turns.
 _ROUNDS_PER_WRITE_MODE = 3
 # ATT's codes for too little authentication, authorisation, key size and encryption.
@@ -35,8 +37,10 @@ class Handshake:
     def __init__(
         self, config: "LinkConfig", port: "Port", tell: "Callable[[object], None]"
     ) -> None:
-        self.port, self.has_asked = port, False
-        self._connection, self._password = port.connection, config["password"]
+        self.port = port
+        self.has_asked = False
+        self._connection = port.connection
+        self._password = config["password"]
         if self._password:
             from .login import log_in
 
@@ -56,18 +60,21 @@ class Handshake:
             else [each for name in config["protocols"] for each in _load(name)]
         )
         self._known: Dialect | None = None
-        self._is_paired = self._may_pair = False
+        self._is_paired = False
+        self._may_pair = False
 
     async def run(self, round_count: int, direction: "Direction") -> "tuple[str, Link]":
         """Ask for so many rounds, and return the protocol's name and a link that has a reply."""
-        port, connection = self.port, self._connection
+        port = self.port
+        connection = self._connection
         likely = (
             [make_of(self._known.name)] if self._known else connection.advertised.likely_makes()
         )
         services = self._services(likely)
         await port.open(services)
         self.has_asked = True
-        probe, self._may_pair = self._new_probe(), True
+        probe = self._new_probe()
+        self._may_pair = True
         if self._is_paired:
             await self._pair()
             await port.change_to(port.route)
@@ -81,7 +88,8 @@ class Handshake:
                 link = await self._confirm(probe.found, probe, direction)
                 if link:
                     # If it does without the exchange, so does the next connection.
-                    self._known, port.has_stalled = probe.found, port.has_skipped_mtu
+                    self._known = probe.found
+                    port.has_stalled = port.has_skipped_mtu
                     return probe.found.name, link
                 probe = self._new_probe()
                 if port.has_skipped_mtu:
@@ -93,7 +101,8 @@ class Handshake:
         self, probe: Probe, services: "list[int]", is_first: bool, is_last: bool
     ) -> Probe:
         """Discover anew: the handles may have changed, or another service be the live one."""
-        port, service = self.port, self.port.service
+        port = self.port
+        service = self.port.service
         after = services.index(service) + 1
         if await until(probe.listen, port.discover(services[after:] + services[:after])):
             return probe
@@ -139,7 +148,8 @@ class Handshake:
         self, found: "Dialect", probe: Probe, direction: "Direction"
     ) -> "Link | None":
         """Return a link once a whole frame has come, since noise can begin as a reply does."""
-        port, connection = self.port, self._connection
+        port = self.port
+        connection = self._connection
         dialect = await self._loader.load(found) if self._loader else found
         if found not in probe.asked_ms:
             # A JK may still be sending from before.
@@ -167,7 +177,8 @@ class Handshake:
         return link if await connection.wait(has_reply, _WHOLE_REPLY_MS) else None
 
     def _wants_pairing(self, probe: Probe) -> bool:
-        """Some JBDs only echo until they are paired. NimBLE adds 0x100 to ATT's codes."""
+        """Whether a write was refused for its security, or a JBD only echoes as when unpaired."""
+        # NimBLE adds 0x100 to ATT's codes.
         error = self._connection.radio.ended.get(WRITE_DONE, 0) & 0xFF
         return error in _SECURITY_ERRORS or (probe.has_heard_echo and not self._is_paired)
 
@@ -180,7 +191,8 @@ class Handshake:
         from ._pairing import pair
 
         verdict = await pair(self._connection, self._password)
-        self._is_paired, self._may_pair = bool(verdict), verdict is None
+        self._is_paired = bool(verdict)
+        self._may_pair = verdict is None
 
     def _complaint(self, probe: Probe, likely: "list[str]") -> "tuple[str]":
         """Return the likely reason why there is no reply, as a coded value."""

@@ -39,7 +39,9 @@ class Loader:
         tell: "Callable[[object], None]",
     ) -> None:
         self._guard = guard()
-        self._connection, self._load, self._tell = connection, load, tell
+        self._connection = connection
+        self._load = load
+        self._tell = tell
         self.outlines = [
             Dialect(name, PackProtocol, [Request(bytes.fromhex(request), "")], *starts)
             for name in names

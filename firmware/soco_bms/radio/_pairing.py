@@ -5,14 +5,17 @@ if TYPE_CHECKING:
     from .connection import Connection
 
 _ENCRYPTED = 28
-_KEYBOARD_ONLY, _NO_INPUT_OR_OUTPUT = 2, 3
+_KEYBOARD_ONLY = 2
+_NO_INPUT_OR_OUTPUT = 3
 _PASSKEY_INPUT = 2
-_LOOK_MS, _LOOK_COUNT = 250, 6
+_LOOK_MS = 250
+_LOOK_COUNT = 6
 
 
 async def pair(connection: "Connection", password: "str | None") -> "int | None":
     """Pair, and return whether the link is encrypted now, or None if the BMS has not said."""
-    radio, ble = connection.radio, connection.radio.ble
+    radio = connection.radio
+    ble = connection.radio.ble
     passkey = int(password) if password and password.isdigit() else None
     io = _NO_INPUT_OR_OUTPUT if passkey is None else _KEYBOARD_ONLY
     ble.config(bond=False, mitm=passkey is not None, io=io)

@@ -12,9 +12,16 @@ if TYPE_CHECKING:
     # Address, its type, the kind of advertisement, dBm, and the payload.
     Sighting = tuple[bytes, int, int, int, bytes]
 
-_CONNECTED, DISCONNECTED = 7, 8
-SERVICES_DONE, CHARACTERISTICS_DONE, DESCRIPTORS_DONE, WRITE_DONE, MTU_DONE = 10, 12, 14, 17, 21
-_SCAN_RESULT, _NOTIFY, _ENCRYPTED = 5, 18, 28
+_CONNECTED = 7
+DISCONNECTED = 8
+SERVICES_DONE = 10
+CHARACTERISTICS_DONE = 12
+DESCRIPTORS_DONE = 14
+WRITE_DONE = 17
+MTU_DONE = 21
+_SCAN_RESULT = 5
+_NOTIFY = 18
+_ENCRYPTED = 28
 # BTstack goes by a record that may be gone, to tell which side has been disconnected.
 _CENTRAL_DISCONNECTED = 2
 _ENDINGS = (SERVICES_DONE, CHARACTERISTICS_DONE, DESCRIPTORS_DONE, WRITE_DONE, MTU_DONE)
@@ -53,9 +60,12 @@ class Radio:
         self.sightings: list[Sighting] | None = None
         self.notify_handle = -1
         self.inbox = Backlog(_INBOX_BYTES)
-        self.is_scanning = self.is_connecting = False
-        self.may_block, self.has_room = may_block, has_room
-        self._is_held = self.is_stopped = False
+        self.is_scanning = False
+        self.is_connecting = False
+        self.may_block = may_block
+        self.has_room = has_room
+        self._is_held = False
+        self.is_stopped = False
         # The kind of event that belongs in `results`, and the connections that we did not ask for.
         self.wanted_event = 0
         self._strays: list[int] = []
@@ -73,7 +83,8 @@ class Radio:
             return
         try:
             bluetooth: Any = __import__("bluetooth")
-            self.uuid, ble = bluetooth.UUID, bluetooth.BLE()
+            self.uuid = bluetooth.UUID
+            ble = bluetooth.BLE()
             if not self.has_room(ble.active()):
                 raise MemoryError
             self.call_from_repl(ble.active, True)
@@ -128,7 +139,8 @@ class Radio:
         except OSError:
             # It has ended by itself.
             pass
-        self.is_scanning = self.is_connecting = False
+        self.is_scanning = False
+        self.is_connecting = False
 
     def disconnect(self, handle: "int | None") -> bool:
         """End a connection, and return whether the stack will report on that."""
@@ -170,7 +182,8 @@ class Radio:
                 self.ended[DISCONNECTED] = 0
         elif data and data[0] == self.handle:
             if event in _ENDINGS:
-                self.ended[event], self.is_connecting = data[-1], False
+                self.ended[event] = data[-1]
+                self.is_connecting = False
             elif event == _ENCRYPTED:
                 self.ended[event] = data[1]
             elif event == self.wanted_event and len(self.results) < _MOST_RESULTS:

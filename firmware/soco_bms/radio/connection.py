@@ -14,11 +14,13 @@ if TYPE_CHECKING:
 
 # There are some 25 ms for a call after each poll.
 LOOK_MS = 9
-_CLOSING_LOOK_MS, _IDLE_LOOK_MS = 25, 50
+_CLOSING_LOOK_MS = 25
+_IDLE_LOOK_MS = 50
 _NOT_HEARD_MS = 3000
 _CONNECTABLE = 0
 # BTstack takes this for the supervision timeout, and would try for ever; so we cancel before it.
-_CONNECT_MS, _CANCEL_AFTER_MS = 3300, 3000
+_CONNECT_MS = 3300
+_CANCEL_AFTER_MS = 3000
 _INTERVAL_US = (15_000, 30_000)
 # For a cancelled connection to be reported, as BTstack does with the event of a successful one.
 _CANCEL_SETTLES_MS = 300
@@ -57,7 +59,8 @@ class Connection:
 
     async def open(self) -> None:
         """Connect. It needs no scan if the last connection came about."""
-        address_type, self._address_type = self._address_type, None
+        address_type = self._address_type
+        self._address_type = None
         if address_type is not None:
             if await self._connect(address_type):
                 return
@@ -67,7 +70,8 @@ class Connection:
 
     async def close(self) -> None:
         """End the scan or the connection, from any state, whichever events were late or lost."""
-        radio, self._is_open = self.radio, False
+        radio = self.radio
+        self._is_open = False
         was_connecting = radio.is_connecting
         if was_connecting or (radio.is_scanning and radio.wanted_address):
             await self._turn_to_close()
@@ -88,8 +92,10 @@ class Connection:
                     await clock.pause(_CLOSING_LOOK_MS)
         if was_connecting:
             await self._end_unknown_connections()
-        radio.is_connecting, radio.notify_handle = False, -1
-        radio.handle = self.handle = None
+        radio.is_connecting = False
+        radio.notify_handle = -1
+        radio.handle = None
+        self.handle = None
 
     def check(self) -> None:
         """Raise Interrupted or LinkError if what is under way cannot go on."""
@@ -145,12 +151,14 @@ class Connection:
         )
         self.handle = radio.handle
         if self.handle is not None:
-            self._is_open, self._address_type = True, address_type
+            self._is_open = True
+            self._address_type = address_type
         return self._is_open
 
     async def _find(self) -> int:
         """Scan for the BMS, and return its address's type, which only an advertisement tells."""
-        radio, look_ms = self.radio, LOOK_MS
+        radio = self.radio
+        look_ms = LOOK_MS
         self.status = ("looking",)
 
         def is_offered() -> bool:
@@ -159,7 +167,8 @@ class Connection:
 
         while True:
             await self._turn_with_room()
-            radio.sighting, radio.wanted_address = None, self.address
+            radio.sighting = None
+            radio.wanted_address = self.address
             radio.scan()
             if not await self.wait(is_offered, _NOT_HEARD_MS, look_ms):
                 self.status = ("taken",) if radio.sighting else ("not_heard",)
@@ -168,7 +177,8 @@ class Connection:
             # Also if it is not heard, in case the controller has given the scan up.
             await self.turn_to_call()
             radio.stop_searching()
-            sighting, radio.wanted_address = radio.sighting, None
+            sighting = radio.sighting
+            radio.wanted_address = None
             if sighting and sighting[2] == _CONNECTABLE:
                 self.signal_dbm = sighting[3]
                 self.advertised.add(sighting[4])

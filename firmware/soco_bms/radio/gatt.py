@@ -18,12 +18,16 @@ if TYPE_CHECKING:
     # and the ways in which that last may be written.
     Route = tuple[int, int, int, int, int]
 
-_WRITES_BLIND, _WRITES, _NOTIFIES = 0x04, 0x08, 0x10
+_WRITES_BLIND = 0x04
+_WRITES = 0x08
+_NOTIFIES = 0x10
 _SUBSCRIPTION = 0x2902
 _WITH_RESPONSE = 1
 # Neither stack reports a refused exchange, and BTstack then sends nothing more. So the next query
 # gets little time, and the next connection does without.
-_MTU_MS, _QUERY_MS, _QUERY_IN_DOUBT_MS = 400, 2000, 700
+_MTU_MS = 400
+_QUERY_MS = 2000
+_QUERY_IN_DOUBT_MS = 700
 # A 16-bit UUID in 128 bits, with the low byte first, is this, the UUID and two zeros.
 _BASE_UUID = b"\xfb\x34\x9b\x5f\x80\x00\x00\x80\x00\x10\x00\x00"
 _CLEARED_BYTES = 4096
@@ -36,16 +40,19 @@ class Port:
         self.connection = connection
         self.service = 0
         self._radio = radio = connection.radio
-        self.read_waiting, self.may_write = radio.inbox.take, radio.may_call
+        self.read_waiting = radio.inbox.take
+        self.may_write = radio.may_call
         # Kept for the next connection, as is the mode.
         self.route: Route = (0, 0, 0, 0, 0)
         self._write_mode = 0
         self.discovered = self.route
-        self.has_stalled = self.has_skipped_mtu = False
+        self.has_stalled = False
+        self.has_skipped_mtu = False
 
     async def open(self, services: "list[int]") -> None:
         """Subscribe to the service last used, or else to the first of these that is there."""
-        self.has_skipped_mtu, self.has_stalled = self.has_stalled, False
+        self.has_skipped_mtu = self.has_stalled
+        self.has_stalled = False
         if not self.has_skipped_mtu:
             await self.exchange_mtu()
         if self.service not in services:
@@ -82,7 +89,8 @@ class Port:
 
     def use(self, route: "Route") -> None:
         self._write_mode = 0 if route[4] & _WRITES_BLIND else _WITH_RESPONSE
-        self.route, self.service = route, route[0]
+        self.route = route
+        self.service = route[0]
 
     async def change_to(self, route: "Route") -> None:
         """Use a route, and subscribe anew in any case, since the BMS may have forgotten."""
@@ -167,12 +175,15 @@ class Port:
     async def _ask(
         self, ending: int, limit_ms: int, call: "Callable[..., object]", *arguments: object
     ) -> bool:
-        radio, connection = self._radio, self.connection
+        radio = self._radio
+        connection = self.connection
         await connection.turn_to_call()
         radio.ended.pop(ending, None)
         # Each kind of find has the number before that of its ending.
-        radio.results, radio.wanted_event = [], ending - 1
-        handle, count = radio.handle, -1
+        radio.results = []
+        radio.wanted_event = ending - 1
+        handle = radio.handle
+        count = -1
         if handle is not None:
             call(handle, *arguments)
         # Calls that block, one after the other, would keep a fallback from its turn.

@@ -6,9 +6,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .gatt import Port
 
-_HELLO, _NONCE, _PASSWORD = 0x15, 0x17, 0x18
+_HELLO = 0x15
+_NONCE = 0x17
+_PASSWORD = 0x18
 _APP_KEY = b"000000"
-_ACCEPTED, _REFUSED, _NO_PASSWORD = 0, 1, 2
+_ACCEPTED = 0
+_REFUSED = 1
+_NO_PASSWORD = 2
 _REPLY_BYTES = 6
 # A module can miss the first request, and one from before passwords answers none of these.
 _WAITS_MS = (400, 800)
@@ -38,8 +42,10 @@ async def _offer(port: "Port", secret: bytes) -> "int | None":
 
 
 async def _ask(port: "Port", command: int, data: bytes) -> "int | None":
-    body, start = bytes((command, len(data))) + data, bytes((0xFF, 0xAA, command, 1))
-    heard, results = b"", []
+    body = bytes((command, len(data))) + data
+    start = bytes((0xFF, 0xAA, command, 1))
+    heard = b""
+    results = []
 
     def is_answered() -> bool:
         nonlocal heard

@@ -18,7 +18,10 @@ _NAME_STARTS = (
 )
 _JK_IDS = (0x0B65, 0x4B4A)
 _DALY_IDS = (0x0102, 0x0104, 0x0302, 0x0303, 0x0402)
-_SERVICE_LISTS, _SHORT_NAME, _NAME, _MANUFACTURER = (2, 3), 8, 9, 0xFF
+_SERVICE_LISTS = (2, 3)
+_SHORT_NAME = 8
+_NAME = 9
+_MANUFACTURER = 0xFF
 
 
 def make_of(protocol_name: str) -> str:
@@ -36,7 +39,8 @@ class Advertised:
     def add(self, payload: bytes) -> None:
         at = 0
         while at + 1 < len(payload) and payload[at]:
-            kind, value = payload[at + 1], payload[at + 2 : at + 1 + payload[at]]
+            kind = payload[at + 1]
+            value = payload[at + 2 : at + 1 + payload[at]]
             at += 1 + payload[at]
             if kind == _NAME or (kind == _SHORT_NAME and not self.name):
                 self.name = value.rstrip(b"\0")

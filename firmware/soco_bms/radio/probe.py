@@ -11,7 +11,8 @@ if TYPE_CHECKING:
 # Waiting out each dialect in turn would outlast the dashboard's patience.
 _BETWEEN_MS = 160
 # For a prompt reply to the last request. A Daly can take 2 s.
-_PROMPT_MS, _SLOWEST_MS = 500, 2400
+_PROMPT_MS = 500
+_SLOWEST_MS = 2400
 _BYTES_PER_LOOK = 512
 # Enough to tell a request of ours from a JK's acknowledgement, and more than any start.
 _ECHO_BYTES = 5
@@ -21,7 +22,10 @@ class Dialect:
     def __init__(
         self, name: str, protocol: "type[PackProtocol]", requests: "list[Request]", *starts: bytes
     ) -> None:
-        self.name, self.protocol, self.requests, self.starts = name, protocol, requests, starts
+        self.name = name
+        self.protocol = protocol
+        self.requests = requests
+        self.starts = starts
 
 
 def dialects_of(name: str) -> "list[Dialect]":
@@ -39,7 +43,8 @@ class Probe:
     def __init__(self, port: "Port", dialects: "list[Dialect]") -> None:
         self.reply = b""
         self.took_ms = 0
-        self._port, self.dialects = port, dialects
+        self._port = port
+        self.dialects = dialects
         self.found: Dialect | None = None
         self.has_heard_echo = False
         self.asked_ms: dict[Dialect, int] = {}
@@ -92,7 +97,8 @@ class Probe:
                 while at >= 0 and echo.startswith(heard[at : at + len(start) + 1]):
                     at = heard.find(start, at + 1, first)
                 if at >= 0:
-                    self.found, first = dialect, at
+                    self.found = dialect
+                    first = at
         self.reply = heard[first:] if self.found else heard[1 - _ECHO_BYTES :]
         if self.found in self.asked_ms:
             self.took_ms = clock.age_ms(self.asked_ms[self.found], clock.ticks_ms())

@@ -70,7 +70,8 @@ def _note(devices: "dict[bytes, Device]", sighting: "Sighting") -> None:
 def listing(
     devices: "list[Device]", shows_all: bool, advise: "Advise" = at_the_prompt
 ) -> "list[str]":
-    lines, hidden_count = [], 0
+    lines = []
+    hidden_count = 0
     for device in devices:
         makes = device.likely_makes()
         if not (makes or shows_all):

@@ -44,8 +44,11 @@ class Parts:
         radio: "Callable[[], Radio]",
         tell: "Callable[[object], None]",
     ) -> None:
-        self.hardware, self.controller, self.is_free_time = hardware, controller, is_free_time
-        self.radio, self.tell = radio, tell
+        self.hardware = hardware
+        self.controller = controller
+        self.is_free_time = is_free_time
+        self.radio = radio
+        self.tell = tell
 
 
 class Source:
@@ -80,7 +83,7 @@ class Source:
         return None
 
     def may_charge(self) -> bool:
-        """False takes the charging flag back without waiting for the next `read`."""
+        """Whether the charging flag may stay. False takes it back before the next reading."""
         return True
 
     def origin(self, name: str) -> str:

@@ -38,7 +38,8 @@ class PackSource(BridgeSource):
 
 
 def open_source(config: "SourceConfig", parts: "Parts") -> PackSource:
-    hardware, link = parts.hardware, config["link"]
+    hardware = parts.hardware
+    link = config["link"]
     de = hardware.de_pin(link)
     port = PackUart(hardware.uart(link), de, parts.is_free_time, hardware)
     return PackSource(config, port, parts.controller)

@@ -33,7 +33,7 @@ class Backlog:
         return data
 
     def has_reached_gap(self) -> bool:
-        """True once, when all has been taken that came before lost bytes."""
+        """Return True once, when all has been taken that came before lost bytes."""
         if not self.has_gap or self._data:
             return False
         self.has_gap = False

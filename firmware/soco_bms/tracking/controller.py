@@ -26,7 +26,8 @@ class Controller:
         self._heard_ms = 0
 
     def note(self, status: "ControllerStatus", now_ms: int) -> None:
-        self.status, self._heard_ms = status, now_ms
+        self.status = status
+        self._heard_ms = now_ms
         self.is_moving = _is_moving(status.speed_raw)
         self._has_moved = self._has_moved or self.is_moving
 
@@ -36,9 +37,11 @@ class Controller:
         return self.status is not None and not self.is_moving
 
     def moved_since_asked(self) -> bool:
-        has_moved, self._has_moved = self._has_moved, False
+        has_moved = self._has_moved
+        self._has_moved = False
         return has_moved
 
     def age(self, now_ms: int) -> None:
         if clock.age_ms(self._heard_ms, now_ms) > _RECENT_MS:
-            self.status, self.is_moving = None, False
+            self.status = None
+            self.is_moving = False

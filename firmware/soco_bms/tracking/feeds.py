@@ -27,12 +27,15 @@ class Feed:
         self._aged_ms = now_ms
 
     def take(self, values: "dict[str, int]", now_ms: int) -> None:
-        self.values, self.age_ms, self._aged_ms = values, 0, now_ms
+        self.values = values
+        self.age_ms = 0
+        self._aged_ms = now_ms
 
     def age(self, now_ms: int) -> None:
         """Adds up the age in steps and caps it, so that it outlasts a wrap of the ticks."""
         step_ms = clock.age_ms(self._aged_ms, now_ms)
-        self.age_ms, self._aged_ms = min(self.age_ms + step_ms, 1 << 28), now_ms
+        self.age_ms = min(self.age_ms + step_ms, 1 << 28)
+        self._aged_ms = now_ms
         is_confirmed = self.age_ms <= FRESH_MS and self.source.may_charge()
         if self.values and self.values["charging"] and not is_confirmed:
             # A flag that nobody confirms any more would strand the rider.
@@ -40,7 +43,7 @@ class Feed:
 
 
 def choose_feed(feeds: "list[Feed]", hold_ms: int, keeps_holding: bool) -> "tuple[str, Feed]":
-    """Whose values the bike gets. The first feed is the main one, and a second is its fallback."""
+    """Return how fresh the values are, and whose. Any second feed is the fallback."""
     main = feeds[0]
     if main.values is None:
         if main.age_ms <= _FIRST_READING_MS:

@@ -15,7 +15,7 @@ from ..capture.events import Event
 from ..capture.native import FORMAT, record_lines
 from ..capture.protocols import SOCO
 
-# Released here.
+# Programs may import this from here too.
 from .wording import NOT_READY as NOT_READY
 
 _TITLE = "A report by soco-bms doctor. Passwords, serial numbers and addresses are taken out."

@@ -30,28 +30,21 @@ def is_for_type_checkers(statement: ast.stmt) -> bool:
 
 def _as_const(statement: ast.stmt, uses: list[ast.Name]) -> str | None:
     match statement:
-        case ast.Assign(targets=[ast.Name() as target], value=value):
-            targets, values = [target], [value]
-        case ast.Assign(targets=[ast.Tuple(targets)], value=ast.Tuple(values)):
+        case ast.Assign(targets=[ast.Name(name) as target], value=value):
             pass
         case _:
             return None
-    names = [target.id for target in targets if isinstance(target, ast.Name)]
-    if len(names) != len(values) or not all(map(_is_literal, values)):
+    if not (re.match("_[A-Z]", name) and _is_literal(value)):
         return None
     # The compiler puts a const in only below its definition, and keeps no private one.
     if any(
-        node.id in names
-        and node not in targets
+        node.id == name
+        and node is not target
         and (node.lineno < statement.lineno or not isinstance(node.ctx, ast.Load))
         for node in uses
     ):
         return None
-    return "; ".join(
-        (f"{name} = const(%s)" if re.match("_[A-Z]", name) else f"{name} = %s")
-        % ast.unparse(value)
-        for name, value in zip(names, values, strict=True)
-    )
+    return f"{name} = const({ast.unparse(value)})"
 
 
 def _is_literal(node: ast.expr) -> bool:

@@ -12,7 +12,7 @@ from . import machine
 from ._memory import Esp32Memory
 from .bare_board import BareBoard
 
-# Released here.
+# Programs may import this from here too.
 from .bare_board import Line as Line
 
 TYPE_CHECKING = False

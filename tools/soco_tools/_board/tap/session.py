@@ -14,14 +14,14 @@ from ..._basics.advice import command
 from ..._basics.errors import UserError
 from ..._basics.port import AnyPort
 
-# Released here.
+# Programs may import this from here too.
 from ..bus_check import REPL_BAUD_RATE as REPL_BAUD_RATE
 from ..bus_check import hears_a_bus
 from ..errors import BusAdapterError, NoPromptError
 from ..main_py import MainPy
 from . import refusals
 
-# Released here.
+# Programs may import this from here too.
 from .refusals import NotRunningError as NotRunningError
 
 if TYPE_CHECKING:
