@@ -19,6 +19,7 @@ from . import (
     packs,
     quick,
     radio,
+    ram,
     recovery,
     soak,
     start,
@@ -71,6 +72,21 @@ def _parts(poll_count: int) -> dict[str, tuple[str, Columns]]:
                 source_type: partial(radio.measure_failed_radio, image, source_type)
                 for image in find_pico_w_images()[-1:]
                 for source_type in ("jk", "auto")
+            },
+        ),
+        "ram": (
+            "Emulated Pico W, reading a BMS through a stand-in: free / largest block, KB",
+            {
+                make: partial(ram.measure_ram, image, make)
+                for image in find_pico_w_images()[-1:]
+                for make in ram.MAKES
+            },
+        ),
+        "full-ram": (
+            "Emulated Pico W, with the configuration that leaves the least RAM",
+            {
+                read_base(image).version: partial(ram.measure_fullest, image)
+                for image in find_pico_w_images()[-1:]
             },
         ),
         "gauge-chip": (

@@ -20,12 +20,12 @@ _DIVIDER_RATIO = 31
 _FIRST_RIDE_S = (0, 26)
 _SECOND_RIDE_S = (26, 40)
 _OFF_S = 600
-# Every turn of the gauge's, as its task takes them.
-_TIME_THE_TURNS = (
-    "import time; g = bms._app.gauge; r = g.read; us = [0]",
-    "def timed(now): t = time.ticks_us(); v = r(now); "
-    "us[0] = max(us[0], time.ticks_diff(time.ticks_us(), t)); return v\r",
-    "g.read = timed",
+# Keeps the longest turn of the sources' tasks in `us`.
+TIME_THE_TURNS = (
+    "import time; k = bms._app.scheduler; r = k._run; us = [0]; n = 'source', 'fallback'",
+    "def timed(task): t = time.ticks_us(); r(task); "
+    "us[0] = max(us[0], time.ticks_diff(time.ticks_us(), t) if task.name in n else 0)\r",
+    "k._run = timed",
 )
 
 
@@ -92,7 +92,7 @@ def measure_two_rides(image: Path) -> list[Figure]:
 
 def _longest_turn_ms(ride: Ride) -> float:
     """Over a fresh start and its first block, in which it learns."""
-    for line in _TIME_THE_TURNS:
+    for line in TIME_THE_TURNS:
         ride.pico.enter(line)
     ride.pico.enter("bms.forget()")
     ride.pico.run(11_500)

@@ -3,18 +3,12 @@
 import pytest
 from chip_helpers import assert_on_time
 
+from bench.gauge_chip import TIME_THE_TURNS
 from bench.packs import wire_pack
 from bench.ride import KNOB_PIN, Ride, firmware
 from portable.bms_gauge import Pack
 
 CONFIG = "source = {type = 'daly', charge = 'gauge', fallback = 'gauge'}\npack.cells = 18\n"
-TIME_THE_TURNS = (
-    "import time; e = bms._app.emulator; s = e.feeds[0].source; r = e.read_source; us = [0]",
-    "def timed(feed, now): t = time.ticks_us(); r(feed, now); "
-    "us[0] = max(us[0], time.ticks_diff(time.ticks_us(), t))\r",
-    "bms.forget()",
-    "e.read_source = timed",
-)
 
 
 @pytest.mark.long
@@ -23,7 +17,7 @@ def test_a_start_a_block_and_a_save_cost_no_poll_and_no_turn_takes_6_ms(image):
     wire_pack(ride.pico, pack, 9600)
     ride.pico.turn(KNOB_PIN, pack.voltage / 10 / 31 / 3.3)
     assert 41 <= ride.until_answered().status.soc_pct <= 50
-    for line in TIME_THE_TURNS:
+    for line in (*TIME_THE_TURNS, "bms.forget(); s = bms._app.emulator.feeds[0].source"):
         ride.next_poll()
         ride.pico.enter(line)
     ride.pico.run(12_000)
