@@ -71,8 +71,9 @@ def ride_with_a_bms(
         wire_pack(ride.pico, device.answer, _BAUD_RATE)
     ride.pico.run(_SETTLED_MS)
     status = ride.next_poll().status
-    if not status or status.temp_c != told[2]:
-        raise RuntimeError("the BMS is not read:\n" + ride.pico.enter("bms.status()"))
+    has_failed = ride.pico.evaluate("bool(bms._app.emulator.events.last_error[2])")
+    if has_failed or not status or status.temp_c != told[2]:
+        raise RuntimeError("the start went wrong:\n" + ride.pico.enter("print(bms._facts())"))
     return ride
 
 

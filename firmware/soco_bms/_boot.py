@@ -4,6 +4,7 @@ import gc
 import sys
 
 from . import _started, storage
+from ._parts import let_go_of_spare_ram, spare_ram
 from ._watchdog import Watchdog
 
 TYPE_CHECKING = False
@@ -11,7 +12,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from .radio.adapter import Radio
-    from .shapes.config import BoardConfig, SourceConfig
+    from .shapes.config import SourceConfig
 
 # Left to itself, the heap would have our code strewn all over it, and no room for a buffer.
 # Each collection delays the boot by some 20 ms.
@@ -19,7 +20,7 @@ _COLLECT_OFTEN_BYTES = 24_000
 _COLLECT_SELDOM_BYTES = 140_000
 _WHEN_FULL = -1
 _set_threshold = getattr(gc, "threshold", lambda _: None)
-_TOP_BYTES = 8192
+_TOP_BYTES = 6144
 # For what the heap has in small holes below its one large piece.
 _HOLES_BYTES = 1024
 _WORD_BYTES = 4
@@ -33,9 +34,11 @@ def boot(root: str, not_running: "Callable[[str, str], object]") -> object:
         return _start(root, watchdog, not_running)
     except MemoryError:
         # What goes wrong only once must not cost the ride.
+        let_go_of_spare_ram()
         gc.collect()
         return _start(root, watchdog or Watchdog(), not_running)
     finally:
+        let_go_of_spare_ram()
         _set_threshold(_WHEN_FULL)
 
 
@@ -48,48 +51,41 @@ def _start(root: str, watchdog: Watchdog, not_running: "Callable[[str, str], obj
         # Guessed pins could jam the bus, and a guessed source would invent a reading.
         reason = f"cannot use {storage.CONFIG_FILE} ({error}); install again"
         return not_running(reason, "no_config")
-    top = _prepare_heap(config)
-    try:
-        radio = _early_radio(config["source"], watchdog) if config["port"] == "esp32" else None
-        from .app import App
-        from .console import Console
+    radio = None
+    if "link" in config["source"] or "gauge" in config["source"]:
+        if config["board"] == "pico-w" and str(sys.platform) == "rp2":
+            _hold_top_of_heap()
+        is_roomy = config["port"] == "rp2" and not config.get("has_radio")
+        _set_threshold(_COLLECT_SELDOM_BYTES if is_roomy else _COLLECT_OFTEN_BYTES)
+    if config["port"] == "esp32":
+        radio = _early_radio(config["source"], watchdog)
+    from .app import App
+    from .console import Console
 
-        settings = storage.Settings(root)
-        app = App(config, watchdog, radio)
-        console = Console(app, settings)
-        app.emulator.battery.set(settings.values)
-        if app.gauge:
-            app.gauge.gain = settings.gauge_gain
-        app.remember(root)
-        _set_threshold(_WHEN_FULL)
-        app.start()
-        _started.append(console)
-        app.start_radio()
-    finally:
-        # This frees its items at once, with no collection.
-        top.clear()
+    settings = storage.Settings(root)
+    app = App(config, watchdog, radio)
+    console = Console(app, settings)
+    app.emulator.battery.set(settings.values)
+    if app.gauge:
+        app.gauge.gain = settings.gauge_gain
+    app.remember(root)
+    _set_threshold(_WHEN_FULL)
+    app.start()
+    _started.append(console)
+    let_go_of_spare_ram()
+    app.start_radio()
     return console
 
 
-def _prepare_heap(config: "BoardConfig") -> "list[None]":
-    """Choose how often to collect. On a Pico W, return a list that holds the top of the heap.
-
-    The heap is used from the bottom up, so its top stays in one piece if the boot leaves it out.
-    """
-    top: list[None] = []
-    if "link" not in config["source"] and "gauge" not in config["source"]:
-        return top
-    if config["board"] == "pico-w" and str(sys.platform) == "rp2":
-        try:
-            below = [None] * ((gc.mem_free() - _TOP_BYTES - _HOLES_BYTES) // _WORD_BYTES)
-            top = [None] * (_TOP_BYTES // _WORD_BYTES)
-            below.clear()
-        except MemoryError:
-            # The heap is in pieces already, as when a program starts the firmware anew.
-            pass
-    is_roomy = config["port"] == "rp2" and not config.get("has_radio")
-    _set_threshold(_COLLECT_SELDOM_BYTES if is_roomy else _COLLECT_OFTEN_BYTES)
-    return top
+def _hold_top_of_heap() -> None:
+    """Keep the boot out of the heap's top, which is used last, so that it stays in one piece."""
+    try:
+        below = [None] * ((gc.mem_free() - _TOP_BYTES - _HOLES_BYTES) // _WORD_BYTES)
+        spare_ram.append([None] * (_TOP_BYTES // _WORD_BYTES))
+        below.clear()
+    except MemoryError:
+        # The heap is in pieces already, as when a program starts the firmware anew.
+        pass
 
 
 def _early_radio(source: "SourceConfig", watchdog: Watchdog) -> "Radio | None":

@@ -1,6 +1,7 @@
 """`bms`, the object at the REPL. Most of its work is in `instruments/`, and loaded when needed."""
 
 import gc
+import sys
 
 from . import fields
 from ._modules import load, unload
@@ -16,9 +17,8 @@ if TYPE_CHECKING:
 
 USUAL_CORRECTION = 0.08
 
-# With less free than this, the words leave the RAM again after each use.
 _ROOMY_BYTES = 32_768
-_WORDS = ("instruments._status", "instruments._details", "_words", "_code_names")
+_WORDS = ("instruments._status", "instruments._details", "_words", "_rare_words")
 
 
 def _show(lines: "Iterable[str]") -> None:
@@ -26,8 +26,25 @@ def _show(lines: "Iterable[str]") -> None:
         print(line)
 
 
+def _is_short() -> bool:
+    return hasattr(gc, "mem_free") and gc.mem_free() < _ROOMY_BYTES
+
+
+def _unload_if_short(*names: str) -> None:
+    if _is_short():
+        for name in names:
+            unload("soco_bms." + name)
+
+
+def _instrument(name: str) -> "Any":
+    # A tick that lands in the import's reading of the flash cannot collect, so make room first.
+    if "soco_bms.instruments." + name not in sys.modules and _is_short():
+        gc.collect()
+    return load("instruments." + name)
+
+
 def _commands() -> "Any":
-    return load("instruments._commands")
+    return _instrument("_commands")
 
 
 class Console:
@@ -64,7 +81,7 @@ class Console:
         self._battery.release(names or fields.NAMES)
 
     def poke(self, byte: int, value: int) -> None:
-        _show(load("instruments._poke").poke(self._app.emulator, byte, value))
+        _show(_instrument("_poke").poke(self._app.emulator, byte, value))
 
     def calibrate(self, voltage: float) -> None:
         _show(_commands().calibrate(self._app, voltage, USUAL_CORRECTION))
@@ -92,7 +109,7 @@ class Console:
             self._app.start()
 
     def help(self) -> None:
-        _show(load("instruments.help").help_lines())
+        _show(_instrument("help").help_lines())
 
     def report(self) -> "Report":
         report: Report = self._in_words("report_of")
@@ -103,22 +120,23 @@ class Console:
 
     def _in_words(self, function_name: str) -> "Any":
         try:
-            facts = load("instruments._facts").facts_of(self._app, self._settings)
-            return getattr(load("instruments._status"), function_name)(facts)
+            facts = _instrument("_facts").facts_of(self._app, self._settings)
+            _unload_if_short("instruments._facts")
+            return getattr(_instrument("_status"), function_name)(facts)
+        except MemoryError:
+            raise MemoryError("no room for the words; soco-bms board status needs less")
         finally:
-            if hasattr(gc, "mem_free") and gc.mem_free() < _ROOMY_BYTES:
-                for name in _WORDS:
-                    unload("soco_bms." + name)
+            _unload_if_short(*_WORDS)
 
     def _tap(self) -> None:
         """Show the bus to the computer. `--via-board` and the page type this."""
         self._app.wait_until_free()
-        load("instruments.tap").serve_repl(self._app, self._facts)
+        _instrument("tap").serve_repl(self._app, self._facts)
 
     def _facts(self) -> "Any":
         # No tick runs while a module is loaded.
         self._app.wait_until_free()
-        return load("instruments._facts").facts_for_the_host(self._app, self._settings)
+        return _instrument("_facts").facts_for_the_host(self._app, self._settings)
 
     def _scan(self, *arguments: object) -> "Any":
         return _commands().scan(self._app, *arguments)

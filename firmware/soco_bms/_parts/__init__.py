@@ -19,6 +19,15 @@ if TYPE_CHECKING:
 
 _TRIES = 2
 
+# What the boot keeps free for later, unless a part cannot start without it.
+spare_ram: "list[list[None]]" = []
+
+
+def let_go_of_spare_ram() -> None:
+    while spare_ram:
+        # This frees its items at once, with no collection.
+        spare_ram.pop().clear()
+
 
 class Hooks:
     """What the parts have registered. `failures` has the error of each that could not start."""
@@ -55,6 +64,7 @@ class Hooks:
                 return action(*arguments)
             except Exception as error:
                 failure = error
+                let_go_of_spare_ram()
                 gc.collect()
         # The other parts may need the RAM of what got half way.
         for name in sorted(set(sys.modules) - loaded, reverse=True):

@@ -1,7 +1,6 @@
 """The board's facts as its report and its status. It uses no board, so the host runs it too."""
 
-from .. import fields
-from .._code_names import fault_names
+from .. import codes, fields
 from .._words import EXPLANATIONS, FRESHNESS, at_the_prompt, say
 from ..responder import COUNTERS
 from ..tracking.feeds import FRESH
@@ -72,5 +71,5 @@ def _show_value(name: str, value: int) -> str:
     if name == "charging":
         return str(bool(value))
     if name == "faults" and value:
-        return ", ".join(fault_names(value))
+        return ", ".join(codes.fault_names(value))
     return f"{value}{fields.LIMITS[name][2]}"

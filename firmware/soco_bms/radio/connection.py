@@ -30,7 +30,7 @@ _CLOSING_LOOKS = 20
 # there is no call that lists it. Ending one that does not exist is harmless.
 _USUAL_HANDLES = (0, 1, 2, 3, 64, 65, 66, 67)
 
-__getattr__ = moved_to("_words", "NOT_HEARD", "TAKEN", "DROPPED")
+__getattr__ = moved_to("_rare_words", "NOT_HEARD", "TAKEN", "DROPPED")
 
 
 class Interrupted(Exception):

@@ -14,7 +14,7 @@ from board_on_usb import BoardOnUsb
 from helpers import ROOT, advised_commands, make_flash, soco
 from portable.radio_packs import Jk
 from portable.support import Table
-from soco_bms import _words
+from soco_bms import _rare_words, _words
 from soco_tools._basics import advice
 from soco_tools._board import wording
 from soco_tools._doctor.texts import TEXTS
@@ -106,7 +106,9 @@ def test_each_command_that_we_print_runs(words, tmp_path):
 
 
 def test_each_call_that_the_board_advises_has_a_command():
-    advising = [code for code in _words._WORDS if "bms." in _words.say((code, 2, 2, 2))]
+    advising = [
+        code for code in _words._WORDS | _rare_words.WORDS if "bms." in _words.say((code, 2, 2, 2))
+    ]
     assert len(advising) >= 5
     for code in advising:
         advised = _words.say((code, 1), wording.advice_for("COM3"))
