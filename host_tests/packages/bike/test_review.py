@@ -163,6 +163,14 @@ def test_bluetooth_with_the_gauge_on_a_classic_esp32_names_the_boards_that_it_fi
     assert not any("RAM" in line for name in fitting for line in said(text, name))
 
 
+def test_a_search_over_bluetooth_on_a_classic_esp32_names_the_boards_that_it_fits():
+    text = "source.type = '{}'\nlink.bluetooth = 'C8:47:8C:00:00:01'\n"
+    (note,) = (line for line in said(text.format("auto"), "esp32") if "RAM" in line)
+    assert "pico2-w" in note
+    for make, board in (("daly", "esp32"), ("auto", "pico-w")):
+        assert not any("RAM" in line for line in said(text.format(make), board))
+
+
 def test_the_gauge_behind_a_bms_is_summed_up_and_says_what_it_assumes():
     text = "source = {type = 'jbd', charge = 'gauge'}\n"
     summary, note = said(text)

@@ -26,6 +26,16 @@ def radio_and_charge_note(chip: str) -> str | None:
     )
 
 
+def radio_and_search_note(chip: str) -> str | None:
+    """For type = "auto" over Bluetooth. None if this chip has room for it."""
+    if chip != "esp32":
+        return None
+    return (
+        'type = "auto" over Bluetooth leaves a classic ESP32 too little RAM for the doctor, '
+        f"unless it has PSRAM. Name your BMS's make, or use one of these: {_boards_that_fit()}"
+    )
+
+
 def _boards_that_fit() -> str:
     profiles = {name: load_profile(name) for name in boards_to_offer()}
     return ", ".join(name for name, it in profiles.items() if it.has_radio and it.chip != "esp32")

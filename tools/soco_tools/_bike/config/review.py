@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from soco_bms import fields, packs, sources
+from soco_bms.radio.makes import make_of
 
 from .load import load_profile
-from .memory import radio_and_charge_note, radio_and_gauge_note
+from .memory import radio_and_charge_note, radio_and_gauge_note, radio_and_search_note
 from .resolve import board_config, cautions
 from .schema import Config, Pack
 
@@ -147,6 +148,8 @@ def _memory_notes(resolved: "BoardConfig") -> Iterator[str]:
         note = radio_and_gauge_note(chip)
     elif "gauge" in resolved["source"]["link"]:
         note = radio_and_charge_note(chip)
+    elif len({make_of(name) for name in resolved["source"]["link"]["protocols"]}) > 1:
+        note = radio_and_search_note(chip)
     if note:
         yield note
 
