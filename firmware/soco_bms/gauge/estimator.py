@@ -100,6 +100,7 @@ class Estimator:
         self._run: _Run | None = None
         # What it knew at power-on, in case the first sample or the current proves false.
         self._at_power_on = self.dump()
+        self._was_loaded = False
 
     @property
     def is_started(self) -> bool:
@@ -156,6 +157,12 @@ class Estimator:
             self._depths.doubt_levels()
             self.witness = Witness(self._curve)
 
+    def undo_start(self) -> None:
+        """Go back to what it knew at power-on, and start again with the next sample."""
+        self._run = None
+        if self._was_loaded:
+            self.load(self._at_power_on)
+
     def update(
         self,
         elapsed_s: float,
@@ -199,8 +206,7 @@ class Estimator:
         if run.has_dropped_stored and run.outliers.is_outlier and run.start.seconds <= _RETRY_S:
             # The odd one may be the first sample, which alone spoke against the stored charge.
             yield
-            self._run = None
-            self.load(self._at_power_on)
+            self.undo_start()
             yield
             yield from self._start(cell_v, rate_c, may_retry=False)
 
@@ -243,6 +249,7 @@ class Estimator:
             raise ValueError("its values are out of range")
         self.is_remembered = True
         self._at_power_on = dumped
+        self._was_loaded = True
 
     def _bridge(self, gap_s: float, run: _Run) -> None:
         """Take the bike to have gone on at its last pace, and put that to the voltage."""

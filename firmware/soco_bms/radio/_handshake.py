@@ -59,6 +59,12 @@ class Handshake:
             if self._loader
             else [each for name in config["protocols"] for each in _load(name)]
         )
+        self.forget()
+
+    def forget(self) -> None:
+        """Drop all that it has learned, since the next connection is to another BMS."""
+        self.port.service = 0
+        self.port.has_stalled = False
         self._known: Dialect | None = None
         self._is_paired = False
         self._may_pair = False

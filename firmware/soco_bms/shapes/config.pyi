@@ -37,6 +37,8 @@ class LinkConfig(TypedDict):
     de: NotRequired[int | None]
     # Over Bluetooth.
     bluetooth: NotRequired[str]
+    # With several packs, all their addresses. `bluetooth` is the first of them.
+    packs: NotRequired[list[str]]
     password: NotRequired[str | None]
 
 class NtcConfig(TypedDict):
@@ -64,6 +66,8 @@ class SourceConfig(TypedDict):
     hold_ms: int
     keeps_holding: bool
     charge_ma: int
+    # Whether the owner has set that. Release 1.2.0 does not say.
+    is_charge_ma_set: NotRequired[bool]
     charge_after_ms: int
     # Both by field name.
     values: dict[str, int]

@@ -72,6 +72,7 @@ def source_config(config: Config) -> "SourceConfig":
         "hold_ms": round(source.hold_s * 1000),
         "keeps_holding": source.keep_holding,
         "charge_ma": round(config.charging.min_current_a * 1000),
+        "is_charge_ma_set": "min_current_a" in config.charging.model_fields_set,
         "charge_after_ms": round(config.charging.after_s * 1000),
         "values": config.values,
         "defaults": dict.fromkeys(fields.NAMES, 0) | defaults,
