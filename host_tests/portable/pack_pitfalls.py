@@ -115,9 +115,10 @@ def test_eg4_start_byte_7c_and_three_probes(flash):
 
 
 def test_jk_frost(flash):
-    """Louisvdw/dbus-serialbattery 339"""
-    reply = jk_reply(50, 16, {0x81: 0x64, 0x82: 0x65})
-    assert values_in("jk", reply)[0][1]["temps_dc"] == [-10, -20]
+    """Louisvdw/dbus-serialbattery 354, an ice bath against JK's app; and JK's document for 101"""
+    for raw, temp_dc in ((0, 0), (99, 990), (100, 0), (101, -10), (116, -160)):
+        values = values_in("jk", jk_reply(50, 16, {0x80: raw, 0x81: raw, 0x82: raw}))[0][1]
+        assert values["temps_dc"] == [temp_dc] * 2 and values["mosfet_temp_dc"] == temp_dc
 
 
 def test_jk_echo(flash):

@@ -46,8 +46,8 @@ def _request(command: int) -> bytes:
 
 
 def _dc(raw: int) -> int:
-    # By an owner's test 100 is -1 C; JK's document has that at 101.
-    return (raw if raw < 100 else 99 - raw) * 10
+    # JK's app shows 100 as -0 C.
+    return (raw if raw < 100 else 100 - raw) * 10
 
 
 class Protocol(PackProtocol):
