@@ -2,10 +2,12 @@
 
 import struct
 
+from soco_bms.packs import eg4
+
 from . import jk_frames
 from . import published_packs as real
 from .bridge import Bridge, daly_frame, modbus
-from .pack_dialects import changed, daly_81, jk, jk_modbus, talk
+from .pack_dialects import ant, changed, daly_81, jbd, jk, jk_modbus, talk
 from .pack_pitfalls import reading_of, values_in
 from .published import hx
 from .radio_packs import Jk, Linked
@@ -79,3 +81,17 @@ def test_a_dalys_alarms_are_alike_in_its_three_dialects(flash):
         assert alarms_in("daly-modbus", d2) == newer[3][1]["alarms"] == expected != [], bit
     # A register that the unit lacks.
     assert alarms_in("daly-modbus", modbus(changed(D2_REPLY[:-2], {123: "FF FF"}))) == []
+
+
+def test_a_warning_bit_with_no_known_meaning_is_kept_but_is_no_alarm(flash):
+    for bits, alarms in (("80 00", []), ("F8 00", ["charge low warning"])):
+        values = values_in("jbd", jbd(3, changed(real.JBD_DH04[4:-3], {32: bits})))[0][1]
+        assert (values["alarms"], values["warning_bits"]) == (alarms, hx(bits)[0] << 8)
+    values = values_in("ant", ant({18: "00 00 00 00 00 00 00 40"}))[0][1]
+    assert (values["alarms"], values["warning_bits"]) == ([], 1 << 62)
+    status = hx("06 05 00 00 10 10 00 00 00 00 00 01")
+    payload = real.EG4_OVERVOLTAGE[4:-2].replace(status, hx("06 05") + bytes(8) + hx("80 00"))
+    values = values_in("eg4", eg4.encode(0x7C, 1, 1, payload))[0][1]
+    assert values["alarms"] == [] and values["alarm_bytes"].endswith("8000")
+    # A protection that has tripped is never hidden.
+    assert alarms_in("jbd", jbd(3, changed(real.JBD_DH04[4:-3], {16: "80"}))) == ["alarm bit 15"]

@@ -15,6 +15,11 @@ EG4_OVERVOLTAGE = bytes.fromhex(
 )
 # syssi/esphome-jbd-bms/issues/4
 JBD_BASIC = bytes.fromhex("dd03001b0a88033c0e26138800a5298900080000000028480308020bb50bb4faea77")
+# syssi/esphome-jbd-bms/pull/235: a healthy DH04SC02, with warning bit 15 set.
+JBD_DH04 = bytes.fromhex(
+    "dd03002f052bfbd265007aa80001343b00000000000035520304040b7e0b770b780b7d0080007aa865000000"
+    "00001900000000f71577"
+)
 # syssi/esphome-jk-bms
 JK_STATUS = bytes.fromhex(
     "4e57011b00000000060001792a010eed020efa030ef7040eec050ef8060efa070ef1080ef8090ee30a0efa0b"

@@ -189,6 +189,7 @@ def _new_values(frame: bytes) -> "PackValues":
     values["state"] = _STATES.get(frame[7], "unknown")
     values["balancer_temp_dc"] = balancer_c * 10
     values["alarm_bits"] = protections
+    values["warning_bits"] = warnings
     values["state_code"] = frame[7]
     values["voltage_mv"] = voltage * 10
     values["mosfet_temp_dc"] = mosfet_c * 10

@@ -30,7 +30,7 @@ _ALARMS = (
     "charge low warning,vibration warning,-,extinguisher,health low warning,cell probe,"
     "temperature spread warning,locked",
     "ambient hot warning,ambient cold warning,MOSFET hot warning,charge low warning,"
-    "cell spread warning,discharge too hot warning,discharge too cold warning",
+    "cell spread warning,discharge too hot warning,discharge too cold warning,-",
     "cell high warning,cell low warning,pack high warning,pack low warning,"
     "charge over-current warning,discharge over-current warning,"
     "charge too hot warning,charge too cold warning",

@@ -47,7 +47,8 @@ _LIMITS = (
 _ALARMS = (
     _LIMITS + "short circuit,front-end chip,locked,charge MOSFET stuck,discharge MOSFET stuck"
 )
-_WARNINGS = _LIMITS + "cell spread,charge low"
+# Healthy packs set warning bits that have no known meaning.
+_WARNINGS = _LIMITS + "cell spread,charge low,-,-,-,-"
 
 
 def _request(command: int) -> bytes:
@@ -156,4 +157,5 @@ def _basic_values(data: bytes) -> "PackValues":
         "alarms": alarm_names(alarm_bits, _ALARMS)
         + [name + " warning" for name in alarm_names(warning_bits, _WARNINGS)],
         "alarm_bits": alarm_bits,
+        "warning_bits": warning_bits,
     }

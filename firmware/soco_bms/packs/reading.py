@@ -36,6 +36,8 @@ class _ProbedReading(Reading):
     """`probes_dc` keeps the places of absent probes, so that each has a stable number."""
 
     probes_dc: "Sequence[int | None]"
+    # As the BMS gives them, with those that have no known meaning.
+    warning_bits: "int | None"
 
 
 class PackState:
@@ -99,6 +101,7 @@ class PackState:
             probes_dc = _joined((), [values["temp_min_dc"]], values["coldest_probe"])
             probes_dc = _joined(probes_dc, [values["temp_max_dc"]], values["hottest_probe"])
         reading.probes_dc = probes_dc
+        reading.warning_bits = values.get("warning_bits")
         return reading
 
 

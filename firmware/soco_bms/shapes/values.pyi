@@ -50,6 +50,7 @@ class PackValues(TypedDict, total=False):
     balancer_temp_dc: int
     other_temps_dc: list[int]
     alarm_bits: int
+    warning_bits: int
     alarm_bytes: str
     state_code: int
     charge_code: int

@@ -102,7 +102,7 @@ def in_words(values: Values) -> str:
     if cells_v:
         words.append(f"{len(cells_v)} cells at {min(cells_v):.3f} to {max(cells_v):.3f} V")
     for name, value in values.items():
-        is_noteworthy = value not in ("", 0) and not name.startswith("alarm_")
+        is_noteworthy = value not in ("", 0) and not name.startswith(("alarm_", "warning_"))
         if name.endswith("_mosfet"):
             words.append(f"{name.removesuffix('_mosfet')} {'on' if value else 'off'}")
         elif name not in _HEADLINE and not _LISTED.fullmatch(name) and is_noteworthy:

@@ -65,7 +65,8 @@ def format_reading(
     probes_dc = dict(probes_of(reading))
     slots_dc = [probes_dc.get(number) for number in range(1, max(probes_dc, default=0) + 1)]
     counted = without_probes(reading, ignored_probes)
-    values = flatten(counted._replace(temps_dc=slots_dc)._asdict())
+    fields = counted._replace(temps_dc=slots_dc)._asdict()
+    values = flatten(fields | {"warning_bits": getattr(reading, "warning_bits", None)})
     if counted.temp_dc is None:
         values.pop("temp_c", None)
     if form == "jsonl":
