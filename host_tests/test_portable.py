@@ -157,8 +157,8 @@ def test_published_bluetooth_recordings_in_every_split(run, tmp_path, variants):
 @RUNTIMES
 @pytest.mark.parametrize("name", radio_cases.RIGHT_RESULTS)
 def test_owners_bluetooth_cases(run, name, tmp_path, variants):
-    path = OWNERS_CASES / "1.1.0" / f"{name}.json"
-    if not path.exists():
+    path = next(OWNERS_CASES.glob(f"*/{name}.json"), None)
+    if not path:
         pytest.skip(NO_CASES)
     (tmp_path / "variants.json").write_text(variants)
     (tmp_path / "case.json").write_text(json.dumps(json.loads(path.read_text()) | {"case": name}))

@@ -6,11 +6,24 @@ from soco_bms.packs import eg4
 
 from . import jk_frames
 from . import published_packs as real
-from .bridge import Bridge, daly_frame, modbus
-from .pack_dialects import ant, changed, daly_81, jbd, jk, jk_modbus, talk
+from .bridge import Bridge, Daly, daly_frame, modbus
+from .pack_dialects import (
+    JBD_CELLS,
+    JBD_DATA,
+    JBD_STATUS,
+    ant,
+    changed,
+    daly_81,
+    jbd,
+    jk,
+    jk_modbus,
+    talk,
+)
+from .pack_no_cells import always
 from .pack_pitfalls import reading_of, values_in
 from .published import hx
 from .radio_packs import Jk, Linked
+from .support import printed
 from .wired_packs import D2_REPLY
 
 # AlarmCellOVP, in JK's "RS485 Modbus V1.1".
@@ -18,7 +31,9 @@ CELL_OVP = 1 << 4
 
 
 def alarms_in(name, data):
-    return list(reading_of(values_in(name, data)).alarms)
+    # A dump takes the place of the blank status that `reading_of` begins with.
+    decoded = [(kind.replace("dump", "status"), values) for kind, values in values_in(name, data)]
+    return list(reading_of(decoded).alarms)
 
 
 def test_each_bit_of_a_jks_word_has_one_name(flash):
@@ -69,6 +84,68 @@ def test_only_cells_above_a_jks_limit_show_92(flash):
         bridge = Bridge(flash, "jk-modbus", jk_modbus(memory), 115200)
         assert bridge.told().faults == faults
         assert faults or not any(poll.status and poll.status.faults for poll in bridge.bike.polls)
+
+
+def tripped_packs(cells_mv, soc_pct, is_pack_high=False):
+    """One of each dialect but JK's, with 12 such cells, whose protection has ended a charge."""
+    cells = struct.pack(">12H", *cells_mv)
+    volts = sum(cells_mv) // 100
+    fault = 0x20 if is_pack_high else 0x02
+
+    def words(*numbers):
+        return struct.pack(">" + "H" * len(numbers), *numbers).hex(" ")
+
+    daly = Daly()
+    daly.voltage, daly.soc, daly.cells_mv = volts, 10 * soc_pct, cells_mv
+    daly.faults = bytes([fault])
+    d2 = {3: words(*cells_mv), 83: words(volts, 30000, 10 * soc_pct), 101: "00 0C"}
+    d2[119] = words(fault)
+    newer = dict(enumerate(cells_mv))
+    newer.update({0x38: volts, 0x3A: 10 * soc_pct, 0x3C: 12})
+    newer.update({0x6F: 0x02} if is_pack_high else {0x6D: 0x02})
+    basic = {0: words(10 * volts), 16: words(4 if is_pack_high else 1), 19: f"{soc_pct:02x} 02 0C"}
+    jbds = {JBD_STATUS: jbd(3, changed(JBD_DATA, basic)), JBD_CELLS: jbd(4, cells)}
+    code = "05" if is_pack_high else "02"
+    old = {6: words(*cells_mv), 74: f"{soc_pct:02x}", 103: code, 123: "0C"}
+    old_ant = changed(real.ANT_OLD[:-2], old)
+    old_ant += struct.pack(">H", sum(old_ant[4:]))
+    new = {34: struct.pack("<14H", *(cells_mv + cells_mv[:2])).hex(" "), 78: f"{soc_pct:02x}"}
+    new.update({10: "08" if is_pack_high else "02", 83: code})
+    payload = hx("01 0C") + cells + real.EG4_OVERVOLTAGE[38:-2]
+    payload = payload.replace(hx("03 01 27 10"), hx("03 01 " + words(100 * soc_pct)))
+    return (
+        ("daly", daly, 9600),
+        ("daly-modbus", always(modbus(changed(D2_REPLY[:-2], d2))), 9600),
+        ("daly-modbus", daly_81(newer), 9600),
+        ("jbd", jbds.get, 9600),
+        ("ant", always(old_ant), 19200),
+        ("ant", always(ant(new)), 19200),
+        ("eg4", always(eg4.encode(0x7C, 1, 1, payload)), 9600),
+    )
+
+
+def test_no_make_shows_92_for_being_merely_full(flash):
+    """The first is an old ANT's in patman15/aiobmsble. A cell of LFP may be as high as NMC."""
+    for usual_mv, highest_mv, soc_pct, is_pack_high, faults in (
+        (3339, 3506, 100, False, 0),
+        (4190, 4230, 99, True, 0),
+        (3339, 3700, 100, True, 1),
+        (3339, 4100, 100, False, 1),
+        (4190, 4300, 100, False, 1),
+        (3339, 3506, 80, False, 1),
+    ):
+        cells_mv = [usual_mv] * 11 + [highest_mv]
+        for name, answer, baud_rate in tripped_packs(cells_mv, soc_pct, is_pack_high):
+            bridge = Bridge(flash, name, answer, baud_rate)
+            assert bridge.told(1500).faults == faults, (name, highest_mv)
+            assert faults or "high warning" in printed(bridge.bms.status), (name, highest_mv)
+            assert faults or not any(p.status and p.status.faults for p in bridge.bike.polls)
+
+
+def test_without_a_list_of_cells_their_mean_shows_them_too_high(flash):
+    for cell_mv, alarm in ((4200, "cell high warning"), (4300, "cell high")):
+        _, answer, _ = tripped_packs([cell_mv] * 12, 100)[3]
+        assert alarms_in("jbd", answer(JBD_STATUS)) == [alarm]
 
 
 def test_a_dalys_alarms_are_alike_in_its_three_dialects(flash):

@@ -11,6 +11,7 @@ RIGHT_RESULTS = {
     "jbd-wants-pairing": None,
     "ant-wants-pairing": ((73,), 4000),
     "daly-second-service": ((51, 9, 23), 4000),
+    "ant-merely-full": ((54, 100), 3000),
 }
 
 
@@ -67,4 +68,5 @@ def check_case(flash):
                 told, limit_ms = right
                 assert linked.first_reply_ms() <= limit_ms
                 assert linked.told(500)[: len(told)] == told
+                assert not linked.bike.status.faults
             assert pack.connection_count == 1

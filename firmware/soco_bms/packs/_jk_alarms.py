@@ -15,22 +15,13 @@ _ALARMS = (
     "cell probe,parallel module,short circuit,discharge over-current,discharge over-current,"
     "discharge too cold,locked"
 )
-_FULL_PERMILLE = 990
-# JK's default limits, and a voltage that lies between a full cell of each kind.
+# JK's default limits, which are lower than other makers'.
 _LFP_LIMIT_MV = 3600
-_LEAST_NMC_MV = 4000
 _NMC_LIMIT_MV = 4200
 
 
-def name_alarms(
-    values: "PackValues", highest_mv: int, limit_mv: int, table: str = _ALARMS
-) -> None:
-    """Adds `alarms`. The highest cell and the unit's limit for it are 0 while they are unknown.
-
-    A JK ends a charge by its cell protection, and leaves that bit set while the cells settle.
-    """
-    alarms = values["alarms"] = alarm_names(values["alarm_bits"], table)
-    if "cell high" in alarms and values.get("soc_permille", 0) >= _FULL_PERMILLE:
-        usual_mv = _LFP_LIMIT_MV if highest_mv < _LEAST_NMC_MV else _NMC_LIMIT_MV
-        if highest_mv <= (limit_mv or usual_mv):
-            alarms[alarms.index("cell high")] += " warning"
+def name_alarms(values: "PackValues", limit_mv: int, table: str = _ALARMS) -> None:
+    """Add `alarms`, and the limits to judge them by. The unit's own is 0 while it is unknown."""
+    values["alarms"] = alarm_names(values["alarm_bits"], table)
+    if values["alarms"]:
+        values["cell_limits_mv"] = limit_mv or _LFP_LIMIT_MV, limit_mv or _NMC_LIMIT_MV

@@ -125,5 +125,5 @@ class Protocol(PackProtocol):
             "alarm_bits": alarm_bits,
         }
         limit_mv = number(_CELL_LIMIT) if _CELL_LIMIT in places else 0
-        name_alarms(values, max(cells_mv or [0]), limit_mv, _ALARMS)
+        name_alarms(values, limit_mv, _ALARMS)
         return "status", values

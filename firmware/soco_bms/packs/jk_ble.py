@@ -124,15 +124,14 @@ class Protocol(PackProtocol):
         slots = self._likely_slots if fit_24 == fit_32 else 24 if fit_24 > fit_32 else 32
         if not slots:
             return UNKNOWN, {}
-        cells_mv = cells_24 if slots == 24 else cells_32
-        values = _values(frame, slots, cells_mv)
-        name_alarms(values, max(cells_mv), self._cell_limit_mv)
+        values = _values(frame, slots, cells_24 if slots == 24 else cells_32)
+        name_alarms(values, self._cell_limit_mv)
         return "status", values
 
     def _without_cells(self, frame: bytes) -> "PackValues":
         # Where 24 slots have their probes, 32 have the resistances of cells that are not there.
         values = _values(frame, self._likely_slots or (24 if any(frame[130:134]) else 32), [])
-        name_alarms(values, 0, 0)
+        name_alarms(values, 0)
         values["alarms"].append(NO_CELLS)
         return values
 

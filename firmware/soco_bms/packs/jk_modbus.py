@@ -45,12 +45,7 @@ class Protocol(ModbusProtocol):
     # The pack at address 0 is the master of its bus. It cannot be asked, only overheard.
     first_bytes = bytes(range(16)) + _DUMP_START[:1]
     second_bytes = ModbusProtocol.second_bytes + _DUMP_START[1:2]
-
-    def __init__(self, address: int = 1) -> None:
-        super().__init__(address)
-        # By unit, since the cells come in another reply than the alarms.
-        self._highest_mv: dict[int, int] = {}
-        self._cell_limit_mv = 0
+    _cell_limit_mv = 0
 
     def rounds(self) -> "list[list[Request]]":
         # The later probes are asked for apart, so that a unit without them still gives the rest.
@@ -82,11 +77,8 @@ class Protocol(ModbusProtocol):
     def interpret(self, frame: bytes) -> "Decoded":
         is_dump = frame[0] == _DUMP_START[0]
         kind, values = self._dump(frame) if is_dump else super().interpret(frame)
-        if "cells_mv" in values:
-            self._highest_mv[frame[0]] = max([0] + [mv or 0 for mv in values["cells_mv"]])
         if "alarm_bits" in values:
-            limit_mv = self._cell_limit_mv if is_dump else 0
-            name_alarms(values, self._highest_mv.get(frame[0], 0), limit_mv)
+            name_alarms(values, self._cell_limit_mv if is_dump else 0)
         return kind, values
 
     def _dump(self, frame: bytes) -> "Decoded":

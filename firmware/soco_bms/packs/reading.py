@@ -30,6 +30,10 @@ _MOST_MV = 255_499
 # Some packs overshoot a little when full.
 _MOST_PERMILLE = 1050
 _MOST_MA = 1_500_000
+_FULL_PERMILLE = 990
+# Where most makers' cell protection trips, for LFP and for NMC; and a mean between the two kinds.
+_CELL_LIMITS_MV = (3650, 4250)
+_LEAST_NMC_MV = 3800
 
 
 class _ProbedReading(Reading):
@@ -84,6 +88,10 @@ class PackState:
         probes_dc += values.get("more_temps_dc", ())
         temps_dc = real_temps(probes_dc)
         known_dc = temps_dc + real_temps([values.get("temp_max_dc")])
+        alarms = values.get("alarms", [])
+        # A charge may end by a protection, whose bit stays set while the cells settle.
+        if alarms and _is_merely_full(values, cells_mv):
+            alarms = [name + " warning" * (name in ("cell high", "pack high")) for name in alarms]
         reading = _ProbedReading(
             values["voltage_mv"],
             -values["current_ma"] if is_current_inverted else values["current_ma"],
@@ -94,7 +102,7 @@ class PackState:
             tuple(cells_mv),
             values["charge_mosfet"] if "charge_mosfet" in values else None,
             values["discharge_mosfet"] if "discharge_mosfet" in values else None,
-            tuple(values.get("alarms", ())),
+            tuple(alarms),
         )
         # A Daly names its coldest and hottest probe long before it lists them all.
         if not temps_dc and "hottest_probe" in values:
@@ -103,6 +111,16 @@ class PackState:
         reading.probes_dc = probes_dc
         reading.warning_bits = values.get("warning_bits")
         return reading
+
+
+def _is_merely_full(values: "PackValues", cells_mv: "list[int | None]") -> bool:
+    """Whether it is full, and no cell is known to be too high. Without a list, the mean counts."""
+    known_mv = list(filter(None, cells_mv)) or [
+        values["voltage_mv"] // (values.get("cell_count") or _MAX_CELLS)
+    ]
+    is_nmc = sum(known_mv) >= _LEAST_NMC_MV * len(known_mv)
+    limit_mv = values.get("cell_limits_mv", _CELL_LIMITS_MV)[is_nmc]
+    return values["soc_permille"] >= _FULL_PERMILLE and max(known_mv) <= limit_mv
 
 
 def _joined(

@@ -23,6 +23,8 @@ class PackValues(TypedDict, total=False):
     charge_mosfet: bool
     discharge_mosfet: bool
     alarms: list[str]
+    # The most that a full cell of LFP and of NMC may have, if not the usual. The host hides it.
+    cell_limits_mv: tuple[int, int]
     # How many are fitted; and, of a list that comes in parts, where this part begins, from 1.
     cell_count: int
     probe_count: int

@@ -4,10 +4,13 @@ import json
 
 import pytest
 
-from helpers import CASES, NO_CASES, soco
+from helpers import CASES, NO_CASES, events_of, soco
 from portable import published_packs as real
+from portable.pack_alarms import tripped_packs
 from portable.pack_pitfalls import reading_of, values_in
+from soco_bms import packs
 from soco_tools._board.adapter.read_pack import format_reading
+from soco_tools.capture.protocols import open_protocol
 
 
 def decoded(content, protocol, form="jsonl"):
@@ -16,6 +19,12 @@ def decoded(content, protocol, form="jsonl"):
     assert result.returncode == 0, result.stderr
     lines = result.stdout.splitlines()
     return [json.loads(line) for line in lines] if form == "jsonl" else lines, result.stderr
+
+
+def conversation(protocol, answer):
+    """Returns two rounds of each dialect as a log."""
+    requests = [each.frame for made in packs.load(protocol)().rounds() for each in made * 2]
+    return "\n".join(f"{each.hex()}\n{(answer(each) or b'').hex()}" for each in requests)
 
 
 def owners_file(name):
@@ -39,3 +48,17 @@ def test_a_warning_bit_with_no_known_meaning_is_only_in_jsonl():
         assert (each["alarms"], each["warning_bits"]) == ("", 0x8000)
     (line,), _ = decoded(real.JBD_DH04.hex(), "jbd", "text")
     assert "warning" not in line + format_reading("jbd", reading, "text")
+
+
+def test_an_ant_that_is_merely_full():
+    (row,), _ = decoded(owners_file("ant-merely-full.json"), "ant")
+    assert row["alarms"] == "cell high warning"
+
+
+@pytest.mark.parametrize(("highest_mv", "is_excused"), [(3506, True), (3800, False)])
+def test_decode_judges_a_high_cell_by_the_other_replies(highest_mv, is_excused):
+    for name, answer, _ in tripped_packs([3339] * 11 + [highest_mv], 100):
+        protocol = open_protocol(name)
+        rows = [protocol.describe(e.raw)[1] for e in events_of(conversation(name, answer), name)]
+        alarms = [row["alarms"] for row in rows if "alarms" in row][-1].split(", ")
+        assert {"cell high", "pack high"}.isdisjoint(alarms) == is_excused, name

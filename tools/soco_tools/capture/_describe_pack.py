@@ -43,6 +43,8 @@ _LISTS = {
     "more_temps_dc": ("temp", "", ""),
     "other_temps_dc": ("other_temp", "", ""),
 }
+# These only tell the firmware how to take the others.
+_UNSHOWN = ("first_cell", "first_probe", "cell_limits_mv")
 _COUNTS = ("cell_count", "probe_count")
 # JK's probes 3 to 5.
 _FIRST_OF_MORE_TEMPS = 3
@@ -78,7 +80,7 @@ def flatten(decoded: Mapping[str, Any]) -> Values:
     for name, value in decoded.items():
         stem, _, unit = name.rpartition("_")
         our_unit, divisor = _UNITS.get(unit, ("", 1))
-        if value is None or name in ("first_cell", "first_probe"):
+        if value is None or name in _UNSHOWN:
             continue
         if name in _LISTS:
             for number, item in _fitted(name, decoded).items():
@@ -110,12 +112,28 @@ def in_words(values: Values) -> str:
     return ", ".join(words) or "nothing to report"
 
 
+def _new_state() -> PackState:
+    """Returns one that gives a reading whichever replies a log lacks."""
+    state = PackState()
+    state.add("", {"voltage_mv": 0, "current_ma": 0, "soc_permille": 0})
+    return state
+
+
+def _judged(alarms: list[str], state: PackState) -> list[str]:
+    """Returns a reply's alarms, as warnings where the unit's other replies excuse them."""
+    reading = state.reading()
+    judged = reading.alarms if reading else ()
+    return [
+        f"{name} warning" if name not in judged and f"{name} warning" in judged else name
+        for name in alarms
+    ]
+
+
 def _sees_no_cells(decoded: "PackValues") -> bool:
     if "voltage_mv" not in decoded:
         return False
-    # Only the voltages matter here, and a FoxESS has its charge in another reply.
-    state = PackState()
-    state.add("status", {"current_ma": 0, "soc_permille": 0, **decoded})
+    state = _new_state()
+    state.add("status", decoded)
     reading = state.reading()
     return reading is not None and implausibility(reading) == NO_CELLS
 
@@ -126,6 +144,7 @@ class PackDescriber:
         # A Daly counts its cells and probes in another reply. Its first two bytes name the unit.
         self._counts: dict[bytes, dict[str, object]] = {}
         self._directions: defaultdict[bytes, Direction] = defaultdict(Direction)
+        self._states: defaultdict[bytes, PackState] = defaultdict(_new_state)
         self._has_seen_no_cells = False
         self.problem = ""
         self._has_bluetooth_status = False
@@ -162,6 +181,10 @@ class PackDescriber:
         if counts := {name: value for name, value in decoded.items() if name in _COUNTS}:
             self._counts[frame[:2]] = counts
         self._has_seen_no_cells |= _sees_no_cells(decoded)
+        state = self._states[frame[:2] if len(self._protocol.addresses) > 1 else b""]
+        state.add(kind, decoded.copy())
+        if alarms := decoded.get("alarms"):
+            decoded["alarms"] = _judged(alarms, state)
         values = flatten({**self._counts.get(frame[:2], {}), **decoded})
         for name in _COUNTS:
             if name not in decoded:
