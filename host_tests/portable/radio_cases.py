@@ -5,13 +5,15 @@ import json
 from .radio_packs import FF00, FFE0, STACKS, Linked, RadioPack
 from .support import read
 
-# What the bike is to be told, and by when. None where the file has no reply to give.
+# What the bike is to be told, and by when; or what the status says in place of that. None where
+# the file has no reply to give.
 RIGHT_RESULTS = {
     "jk-busy-until-ack": ((54, 100), 4000),
     "jbd-wants-pairing": None,
     "ant-wants-pairing": ((73,), 4000),
     "daly-second-service": ((51, 9, 23), 4000),
     "ant-merely-full": ((54, 100), 3000),
+    "daly-balancer": "it is a balancer",
 }
 
 
@@ -64,6 +66,9 @@ def check_case(flash):
                 assert "use a wire" in linked.status() and "Pack:" not in linked.status()
             elif right is None:
                 assert linked.told(5000) is None and pack.is_paired
+            elif isinstance(right, str):
+                linked.run(4000)
+                assert right in linked.status() and linked.count("replies") == 0
             else:
                 told, limit_ms = right
                 assert linked.first_reply_ms() <= limit_ms

@@ -77,6 +77,8 @@ def _store_lines(state: "SourceState") -> "Iterator[str]":
 def _implausible_lines(state: "SourceState") -> "Iterator[str]":
     if state["code"] == "no_cells":
         yield "  it answers but sees no cells, so its reading is implausible"
+    elif state["code"] == "balancer":
+        yield "  it is a balancer, not a BMS: it measures neither current nor charge"
     elif state["code"] == "implausible":
         yield f"  its reading of {state['detail']} is implausible, and counts as none"
 

@@ -185,15 +185,16 @@ def _add_bms_gauge(main: "SourceState", gauge: "BmsGauge") -> None:
 
 def _add_bms(state: "SourceState", source: "BridgeSource") -> None:
     from ..packs._probes import probes_of
-    from ..packs.reading import NO_CELLS
+    from ..packs.reading import BALANCER, NO_CELLS
 
     poller = source.poller
     link = poller.link
-    reading = poller.latest
+    # Most of a balancer's values mean nothing.
+    reading = None if poller.problem == BALANCER else poller.latest
     # While it searches, the silence is that of the other protocols.
     problem = poller.problem if poller.is_searching or link.silences <= 1 else None
     if problem:
-        state["code"] = "no_cells" if problem == NO_CELLS else "implausible"
+        state["code"] = {NO_CELLS: "no_cells", BALANCER: "balancer"}.get(problem, "implausible")
         state["detail"] = problem
     elif link.silences > 1 or not reading:
         # A link that has once worked has the right protocol and baud rate.

@@ -122,11 +122,15 @@ def _values(command: int, data: bytes, index: int) -> "PackValues":
     """`index` is the frame's place in a list, from 0."""
     if command == 0x90:
         voltage, _, current, soc = unpack(">4H", data)
-        return {
+        values: PackValues = {
             "voltage_mv": voltage * 100,
             "current_ma": (CURRENT_OFFSET - current) * 100,
             "soc_permille": soc,
         }
+        # A balancer is said to fill in only the voltage, which may leave out the current's offset.
+        if not soc and current in (0, CURRENT_OFFSET):
+            values["may_be_balancer"] = True
+        return values
     if command == 0x91:
         high_mv, high_number, low_mv, low_number = unpack(">HBHB", data)
         return {

@@ -159,6 +159,8 @@ def _values(is_old: bool, first: int, word: "tuple[int, ...]") -> "PackValues":
         index = (old_at if is_old else new_at) - first
         if 0 <= index < len(word):
             values[name] = (word[index] - offset) * factor
+    if values.get("soc_permille") == values.get("current_ma") == 0:
+        values["may_be_balancer"] = True
     for state in span(0x2F if is_old else 0x48, 1):
         values["state"] = state_name(state)
     for is_on in span(0x35 if is_old else 0x52, 1):

@@ -18,6 +18,8 @@ Reading = namedtuple(
 
 # From `implausibility`, and an alarm where only the decoder can tell.
 NO_CELLS = "no cells"
+# The same for Daly's active balancer, which speaks as a BMS but measures no current or charge.
+BALANCER = "balancer"
 
 # An absent probe reads -40 C, or has all bits set.
 _COLDEST_DC = -399
@@ -30,6 +32,7 @@ _MOST_MV = 255_499
 # Some packs overshoot a little when full.
 _MOST_PERMILLE = 1050
 _MOST_MA = 1_500_000
+_EMPTY_CELL_MV = 3000
 _FULL_PERMILLE = 990
 # Where most makers' cell protection trips, for LFP and for NMC; and a mean between the two kinds.
 _CELL_LIMITS_MV = (3650, 4250)
@@ -89,9 +92,11 @@ class PackState:
         temps_dc = real_temps(probes_dc)
         known_dc = temps_dc + real_temps([values.get("temp_max_dc")])
         alarms = values.get("alarms", [])
-        # A charge may end by a protection, whose bit stays set while the cells settle.
-        if alarms and _is_merely_full(values, cells_mv):
-            alarms = [name + " warning" * (name in ("cell high", "pack high")) for name in alarms]
+        if alarms or "may_be_balancer" in values:
+            alarms = _judge_alarms(values, alarms, cells_mv)
+            if BALANCER in alarms and "cycles" not in values and "charge_mosfet" not in values:
+                # The replies that tell are yet to come.
+                return None
         reading = _ProbedReading(
             values["voltage_mv"],
             -values["current_ma"] if is_current_inverted else values["current_ma"],
@@ -113,14 +118,27 @@ class PackState:
         return reading
 
 
-def _is_merely_full(values: "PackValues", cells_mv: "list[int | None]") -> bool:
-    """Whether it is full, and no cell is known to be too high. Without a list, the mean counts."""
-    known_mv = list(filter(None, cells_mv)) or [
-        values["voltage_mv"] // (values.get("cell_count") or _MAX_CELLS)
-    ]
+def _judge_alarms(
+    values: "PackValues", alarms: "list[str]", cells_mv: "list[int | None]"
+) -> "list[str]":
+    """Return the alarms as all the replies together show them to be."""
+    known_mv = list(filter(None, cells_mv))
+    if "may_be_balancer" in values and not (
+        any(map(values.get, ("charge_mosfet", "discharge_mosfet", "cycles", "remaining_mah")))
+        or "low" in str(alarms)
+        or (known_mv and min(known_mv) < _EMPTY_CELL_MV)
+    ):
+        # It shows nothing that only a BMS has, and no sign that 0 % is true.
+        values.pop("discharge_mosfet", None)
+        return [BALANCER]
+    # Without a list of the cells, their mean counts.
+    known_mv = known_mv or [values["voltage_mv"] // (values.get("cell_count") or _MAX_CELLS)]
     is_nmc = sum(known_mv) >= _LEAST_NMC_MV * len(known_mv)
     limit_mv = values.get("cell_limits_mv", _CELL_LIMITS_MV)[is_nmc]
-    return values["soc_permille"] >= _FULL_PERMILLE and max(known_mv) <= limit_mv
+    if values["soc_permille"] < _FULL_PERMILLE or max(known_mv) > limit_mv:
+        return alarms
+    # It is merely full: a protection has ended the charge, and stays set while the cells settle.
+    return [name + " warning" if name in ("cell high", "pack high") else name for name in alarms]
 
 
 def _joined(
@@ -149,6 +167,8 @@ def implausibility(reading: Reading) -> "str | None":
     """What makes it no reading at all."""
     if _sees_no_cells(reading):
         return NO_CELLS
+    if BALANCER in reading.alarms:
+        return BALANCER
     if not _LEAST_MV <= reading.voltage_mv <= _MOST_MV:
         return f"{reading.voltage_mv // 1000} V"
     if not 0 <= reading.soc_permille <= _MOST_PERMILLE:

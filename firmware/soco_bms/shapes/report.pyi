@@ -111,6 +111,7 @@ class SourceState(TypedDict):
     # The gauge: no_voltage, misfit. A BMS: no_answer, garbled, no_cells, implausible.
     # An owner's program: implausible.
     # The gauge behind a BMS: misfit, wrong_cells, no_memory, failed.
+    # Daly's active balancer in a BMS's place: balancer.
     code: str
     # What to quote beside the code: an error, or the value that cannot be.
     detail: NotRequired[str]

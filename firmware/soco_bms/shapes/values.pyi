@@ -25,6 +25,8 @@ class PackValues(TypedDict, total=False):
     alarms: list[str]
     # The most that a full cell of LFP and of NMC may have, if not the usual. The host hides it.
     cell_limits_mv: tuple[int, int]
+    # Set by a Daly with no charge and no current. The host hides this too.
+    may_be_balancer: bool
     # How many are fitted; and, of a list that comes in parts, where this part begins, from 1.
     cell_count: int
     probe_count: int

@@ -1,14 +1,19 @@
 """What `decode` makes of the files that release 1.2.0 got wrong, and of their kinds."""
 
 import json
+from types import SimpleNamespace
 
 import pytest
 
 from helpers import CASES, NO_CASES, events_of, soco
 from portable import published_packs as real
 from portable.pack_alarms import tripped_packs
+from portable.pack_balancer import a5_balancer, balancers
 from portable.pack_pitfalls import reading_of, values_in
 from soco_bms import packs
+from soco_bms.packs.reading import implausibility
+from soco_tools._basics.errors import UserError
+from soco_tools._board.adapter import read_pack
 from soco_tools._board.adapter.read_pack import format_reading
 from soco_tools.capture.protocols import open_protocol
 
@@ -62,3 +67,19 @@ def test_decode_judges_a_high_cell_by_the_other_replies(highest_mv, is_excused):
         rows = [protocol.describe(e.raw)[1] for e in events_of(conversation(name, answer), name)]
         alarms = [row["alarms"] for row in rows if "alarms" in row][-1].split(", ")
         assert {"cell high", "pack high"}.isdisjoint(alarms) == is_excused, name
+
+
+def test_decode_names_a_balancer_but_no_empty_bms():
+    for name, answer in (*balancers(), ("daly", empty := a5_balancer(x93=b"\0\1"))):
+        protocol = open_protocol(name)
+        rows = [protocol.describe(e.raw)[1] for e in events_of(conversation(name, answer), name)]
+        assert ("a balancer" in "".join(protocol.notes())) == (answer is not empty)
+        assert "balancer" not in str(rows)
+
+
+def test_pack_read_names_a_balancer(monkeypatch):
+    monkeypatch.setattr(read_pack, "_PATIENCE_S", 0)
+    problem = implausibility(reading_of(values_in("daly-modbus", real.DALY_BALANCER)))
+    poller = SimpleNamespace(is_searching=False, link=None, problem=problem)
+    with pytest.raises(UserError, match="is a balancer"):
+        next(read_pack.readings(poller, "port", print))

@@ -18,6 +18,7 @@ from portable import published as p
 from portable import published_packs as packs
 from portable.bms_gauge import HIGH_MV, Pack
 from portable.bridge import Daly
+from portable.pack_balancer import a5_balancer, radio_balancer
 from portable.pack_no_cells import JBD as JBD_WITHOUT_CELLS
 from portable.pack_probes import HOT_JBD
 from portable.radio_packs import JBD_STATUS, Jk, jbd
@@ -212,6 +213,8 @@ ON_THE_BOARD = [
     ("bms_silent", riding(text=DALY), "gives error 94"),
     ("bms_silent", riding(text=DALY + "source.fallback = 'gauge'"), "the fallback is in use"),
     ("bms_garbled", riding(text=DALY, wired=lambda request: packs.JBD_BASIC), 'type = "auto"'),
+    ("bms_is_balancer", riding(text=DALY, wired=a5_balancer()), "choose the gauge"),
+    ("bms_is_balancer", by_radio("daly", radio_balancer), "gives error 94"),
     ("bms_sees_no_cells", riding(text=JBD, wired=JBD_WITHOUT_CELLS), "sense wires"),
     ("bms_implausible", riding(text=DALY, wired=having(Daly(), soc=2000)), "reading of 200 %"),
     (

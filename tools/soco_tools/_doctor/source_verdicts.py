@@ -23,6 +23,7 @@ _BY_STATE = {
     "failed": "source_failed",
     "no_voltage": "divider_open",
     "misfit": "voltage_misfit",
+    "balancer": "bms_is_balancer",
     "no_answer": "bms_silent",
     "garbled": "bms_garbled",
     "no_cells": "bms_sees_no_cells",
@@ -144,7 +145,7 @@ def _why_no_reading(state: "SourceState") -> str | None:
         return _BY_STATE.get(state["code"])
     if radio["code"] in _BY_RADIO_STATE:
         return _BY_RADIO_STATE[radio["code"]]
-    if radio["code"] == "connected" and state["code"] in ("no_cells", "implausible"):
+    if radio["code"] == "connected" and state["code"] in ("no_cells", "balancer", "implausible"):
         return _BY_STATE[state["code"]]
     # A link that is made anew keeps its cause until it gives news.
     if radio["cause"]:

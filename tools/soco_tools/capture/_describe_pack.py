@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from soco_bms.packs import jk_modbus
 from soco_bms.packs.direction import Direction
 from soco_bms.packs.protocol import UNKNOWN, PackProtocol
-from soco_bms.packs.reading import NO_CELLS, PackState, implausibility, real_temps
+from soco_bms.packs.reading import BALANCER, NO_CELLS, PackState, implausibility, real_temps
 
 from ._describe import Values, ascii_text
 
@@ -44,7 +44,7 @@ _LISTS = {
     "other_temps_dc": ("other_temp", "", ""),
 }
 # These only tell the firmware how to take the others.
-_UNSHOWN = ("first_cell", "first_probe", "cell_limits_mv")
+_UNSHOWN = ("first_cell", "first_probe", "cell_limits_mv", "may_be_balancer")
 _COUNTS = ("cell_count", "probe_count")
 # JK's probes 3 to 5.
 _FIRST_OF_MORE_TEMPS = 3
@@ -155,6 +155,12 @@ class PackDescriber:
             return ["some frames look like a JK's over Bluetooth; try --protocol jk-ble"]
         if self._has_seen_no_cells:
             return ["in some replies the BMS sees no cells; check the plug of its sense wires"]
+        readings = filter(None, (state.reading() for state in self._states.values()))
+        if any(BALANCER in reading.alarms for reading in readings):
+            return [
+                "these are the replies of a balancer, not of a BMS; it measures neither current "
+                "nor charge, so its 0 A and 0 % mean nothing"
+            ]
         directions = self._directions.values()
         if any(direction.is_corrected for direction in directions):
             return [

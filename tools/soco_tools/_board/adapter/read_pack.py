@@ -8,7 +8,7 @@ from soco_bms import clock
 from soco_bms.instruments._details import probe_lines
 from soco_bms.packs._probes import probes_of, without_probes
 from soco_bms.packs.poller import SerialPoller
-from soco_bms.packs.reading import NO_CELLS, Reading
+from soco_bms.packs.reading import BALANCER, NO_CELLS, Reading
 
 from ..._basics.errors import UserError
 from ...capture._describe_pack import flatten, in_words
@@ -48,6 +48,11 @@ def readings(
         raise UserError(
             "the pack answers but sees no cells, so its reading is implausible: check the plug "
             "of its sense wires, and the number of cells that is set in its app"
+        )
+    if poller.problem == BALANCER:
+        raise UserError(
+            "the device that answers is a balancer, which measures neither current nor charge: "
+            "connect to the pack's BMS"
         )
     if poller.problem:
         raise UserError(f"the pack answers, but its reading of {poller.problem} is implausible")

@@ -89,6 +89,13 @@ TEXTS = {
         'Write type = "auto" under [source], and take any baud out of [link]. $edit_and_install:',
         "setup",
     ),
+    "bms_is_balancer": Text(
+        "The device that answers is a balancer, and not a BMS. {effect}",
+        "Daly's active balancer has the same app and protocol as its BMS, but measures neither "
+        "the current nor the charge.",
+        "If the pack has a smart BMS too, connect to that one. Otherwise choose the gauge:",
+        "setup",
+    ),
     "bms_sees_no_cells": Text(
         "The link to the BMS is good: it answers but sees no cells. {effect}",
         "The plug of its sense wires is out, or the wrong number of cells is set in its app.",
