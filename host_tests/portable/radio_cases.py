@@ -13,6 +13,7 @@ RIGHT_RESULTS = {
     "ant-wants-pairing": ((73,), 4000),
     "daly-second-service": ((51, 9, 23), 4000),
     "ant-merely-full": ((54, 100), 3000),
+    "daly-host-40": ((13, 48, 20), 3000),
     "daly-balancer": "it is a balancer",
 }
 
@@ -30,6 +31,8 @@ class Described(RadioPack):
         self.wants_pairing = bool(self.pairing_error or case.get("echo"))
         self.passkey = int(case["password"]) if "password" in case else None
         self.deaf_characteristic = int(case.get("deaf_characteristic", "0"), 16)
+        if "on_subscribe" in case:
+            self.on_subscribe = lambda: self.notify(bytes.fromhex(case["on_subscribe"]))
         self._case = case
 
     def _answer(self, request):

@@ -27,7 +27,11 @@ DALY_A5 = [
     bytes([0xA5, 0x80, code, 8] + [0] * 8 + [0x2D + code & 0xFF]) for code in range(0x90, 0x99)
 ]
 READS = [JK_IDENTITY, JK_STREAM, JBD_STATUS, JBD_CELLS, ANT_NEW, ANT_OLD, DALY_D2]
-READS += list(DALY_81) + DALY_A5
+DALY_40 = [
+    bytes([0xA5, 0x40, code, 8] + [0] * 8 + [0xED + code & 0xFF]) for code in range(0x90, 0x99)
+]
+ANT_WIRED = hx("5A 5A 00 00 01 01")
+READS += list(DALY_81) + DALY_A5 + DALY_40 + [ANT_WIRED]
 
 
 def named(name):

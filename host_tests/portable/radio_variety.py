@@ -5,7 +5,23 @@ import sys
 from soco_bms import packs
 from soco_bms.flash import guard
 
-from .radio_packs import DALY_D2, FF00, FFF0, STACKS, Linked, RadioPack, every_dialect, jbd
+from . import published_packs as real
+from .bridge import Daly
+from .radio_packs import (
+    ANT_OLD,
+    ANT_WIRED,
+    DALY_D2,
+    FF00,
+    FFF0,
+    READS,
+    STACKS,
+    Linked,
+    RadioPack,
+    ant,
+    daly_a5,
+    every_dialect,
+    jbd,
+)
 from .wired_packs import D2_REPLY
 
 
@@ -23,6 +39,51 @@ def test_an_echo_is_no_reply_whole_or_cut(flash):
         pack = RadioPack(FF00, lambda request, size=size: request[:size])
         linked = Linked(flash, "auto", [pack])
         assert linked.told(5000) is None and "connections 0" in linked.status()
+
+
+def test_each_dialect_of_a_wire_is_one_of_the_radio(flash):
+    for name in ("daly", "daly-modbus", "jbd", "ant"):
+        protocol = packs.load(name)()
+        sent = [each for requests, _ in protocol.radio_dialects() for each in requests]
+        assert all(requests[0] in sent for requests in protocol.rounds()), name
+
+
+def test_a_bms_that_takes_only_the_requests_of_a_wire_is_read(flash):
+    """fl4p/batmon-ha 416 has a Daly that answers only the host address 40."""
+    for board, is_auto in zip(STACKS, (False, True)):
+        for make, pack, told in (
+            ("daly", RadioPack(FFF0, Daly(), b"DL-1"), (66, 77, 27, 0)),
+            ("ant", ant(ANT_WIRED, real.ANT_OLD), (49, 41, 21, -8)),
+        ):
+            linked = Linked(flash, "auto" if is_auto else make, [pack], board)
+            assert linked.first_reply_ms() <= 3000 and linked.told(0)[:4] == told
+            linked.run(6000)
+            assert linked.next_reading_ms() < 1200 and pack.connection_count == 1
+            pack.drop()
+            assert linked.next_reading_ms() < 3500
+            assert all(request in READS for request in pack.writes)
+            linked.assert_none_lost()
+
+
+def test_a_slow_daly_is_read_at_whichever_address_it_answers(flash):
+    """Its first reply comes after both have been asked, and does not say which it is for."""
+    lacking = Daly()
+    lacking.unsupported = (0x92,)
+    for answer in (Daly(), daly_a5(Daly()), lacking, daly_a5(lacking)):
+        for delay_ms in (230, 900):
+            pack = RadioPack(FFF0, answer, b"DL-1")
+            pack.delay_ms = delay_ms
+            linked = Linked(flash, "daly", [pack])
+            assert linked.first_reply_ms() <= 2200 + 6 * delay_ms and pack.connection_count == 1
+
+
+def test_a_slow_old_ant_goes_on_with_the_request_that_it_answers(flash):
+    for request in (ANT_OLD, ANT_WIRED):
+        pack = ant(request, real.ANT_OLD)
+        pack.delay_ms = 300
+        linked = Linked(flash, "ant", [pack])
+        linked.run(9000)
+        assert pack.writes[-4:] == [request] * 4 and pack.connection_count == 1
 
 
 def two_services(deaf):

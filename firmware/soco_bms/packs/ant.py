@@ -77,9 +77,9 @@ class Protocol(PackProtocol):
         return [[Request(new, "status")], [Request(_OLD_REQUEST, "status")]]
 
     def radio_dialects(self) -> "list[RadioDialect]":
-        new = self.rounds()[0]
+        new, wired = self.rounds()
         old = [Request(_OLD_RADIO_REQUEST, "status")]
-        return [(new, (b"\x7e\xa1\x11",)), (old, (_OLD_START,))]
+        return [(new, (b"\x7e\xa1\x11",)), (old, (_OLD_START,)), (wired, (_OLD_START,))]
 
     def sizes(self, head: bytes) -> "tuple[int, ...]":
         if head[0] == _NEW_START[0]:

@@ -34,6 +34,8 @@ _WRITES = b"\x00\x21\xd9\xda"
 _ROUND = b"\x90\x92\x98\x93\x94\x95\x90\x92\x98\x91\x96\x97"
 # Only one request fits after each poll, so what the bike is told comes often, and the rest once.
 _RADIO_ROUND = b"\x90\x92\x98\x90\x93\x94\x90\x92\x98\x90\x95\x96"
+# A reply does not name the host, so the round for the other address begins with another command.
+_OTHER_RADIO_ROUND = b"\x94\x98\x92\x90\x93\x90\x92\x98\x90\x95\x96\x90"
 
 
 def encode(address: int, command: int, data: bytes) -> bytes:
@@ -42,9 +44,12 @@ def encode(address: int, command: int, data: bytes) -> bytes:
 
 
 def _round(host: int, commands: bytes) -> "list[Request]":
-    return [
-        Request(encode(host, code, bytes(8)), _KINDS[code - FIRST_COMMAND]) for code in commands
-    ]
+    # One that is repeated takes RAM only once.
+    by_code = {
+        code: Request(encode(host, code, bytes(8)), _KINDS[code - FIRST_COMMAND])
+        for code in commands
+    }
+    return [by_code[code] for code in commands]
 
 
 def _dc(byte: int) -> int:
@@ -70,7 +75,10 @@ class Protocol(PackProtocol):
         return [_round(host, _ROUND) for host in hosts]
 
     def radio_dialects(self) -> "list[RadioDialect]":
-        return [(_round(OLD_HOST_ADDRESS, _RADIO_ROUND), (b"\xa5\x01\x90",))]
+        return [
+            (_round(OLD_HOST_ADDRESS, _RADIO_ROUND), (b"\xa5\x01\x90",)),
+            (_round(HOST_ADDRESS, _OTHER_RADIO_ROUND), (b"\xa5\x01\x94",)),
+        ]
 
     def sizes(self, head: bytes) -> "tuple[int, ...]":
         return (FRAME_BYTES,) if head[3] == 8 else ()

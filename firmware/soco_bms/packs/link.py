@@ -101,6 +101,13 @@ class Link:
         """Before the first request, at power-on: wait less for its reply."""
         self._quick_start = _TRYING if self.protocol.first_timeout_ms else _OFF
 
+    def doubt(self, requests: "list[Request]") -> None:
+        """Before the first reply: it may be to this other round, which the next miss turns to."""
+        self._dialects.insert(0, requests)
+        self.dialect_count = 2
+        self.dialect = 1
+        self._quick_start = _MISSED
+
     def unanswered_kinds(self) -> "list[str]":
         return sorted(kind for kind, misses in self._misses.items() if misses == _MAX_MISSES)
 
@@ -237,7 +244,7 @@ class Link:
             return _TOO_SHORT
         if not is_answered:
             return _OFF if self._quick_start == _OFF else _MISSED
-        is_suspect = self._quick_start == _MISSED and self.silences == 1 and self.dialect > 0
+        is_suspect = self._quick_start == _MISSED and self.silences <= 1 and self.dialect > 0
         return _UNSURE if is_suspect else _OFF
 
     def _is_given_up(self, requests: "list[Request]", index: int) -> bool:

@@ -144,7 +144,8 @@ class Handshake:
         # A password that has served for pairing is seldom a login's too.
         if self._password and _may_be_jbd(probe, likely) and (number > 1 or not self._is_paired):
             await self._log_in(self.port, self._password)
-        first = [each for each in dialects if each is self._known] or [
+        known = self._known
+        first = [each for each in dialects if known and each.starts == known.starts] or [
             each for each in dialects if make_of(each.name) in likely
         ]
         others = [each for each in dialects if each not in first]
@@ -166,6 +167,10 @@ class Handshake:
         protocol.timeout_ms = min(max(3 * probe.took_ms, _LEAST_TIMEOUT_MS), MOST_TIMEOUT_MS)
         link = _link_type(dialect)(protocol, requests=dialect.requests)
         link.direction = direction
+        for twin in probe.asked_ms:
+            # Two dialects that differ only in their requests have both been asked.
+            if twin is not found and twin.starts == found.starts:
+                link.doubt((await self._loader.load(twin) if self._loader else twin).requests)
         # The probe has sent it.
         link.next_request(clock.ticks_ms())
         link.receive(probe.reply, clock.ticks_ms())

@@ -20,10 +20,12 @@ _OPENINGS: "tuple[tuple[str, str, tuple[bytes, ...]], ...]" = (
     ("jk-ble", "aa5590eb97000000000000000000000000000011", (b"\x55\xaa\xeb\x90",)),
     ("ant", "7ea1010000be1855aa55", (b"\x7e\xa1\x11",)),
     ("ant", "dbdb00000000", (b"\xaa\x55\xaa\xff",)),
+    ("ant", "5a5a00000101", (b"\xaa\x55\xaa\xff",)),
     ("jbd", "dda50300fffd77", (b"\xdd\x03\x00", b"\xdd\xa5\x00")),
     ("daly-modbus", "d2030000003ed7b9", (b"\xd2\x03",)),
     ("daly-modbus", "8103000000405bfa", (b"\x51\x03",)),
     ("daly", "a58090080000000000000000bd", (b"\xa5\x01\x90",)),
+    ("daly", "a5409408000000000000000081", (b"\xa5\x01\x94",)),
 )
 _RETRY_MS = 1000
 

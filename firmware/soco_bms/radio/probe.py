@@ -10,8 +10,8 @@ if TYPE_CHECKING:
 
 # Waiting out each dialect in turn would outlast the dashboard's patience.
 _BETWEEN_MS = 160
-# For a prompt reply to the last request. A Daly can take 2 s.
-_PROMPT_MS = 500
+# For a prompt reply to the last request. A Daly can take 2 s, and is listened for meanwhile.
+_PROMPT_MS = 340
 _SLOWEST_MS = 2400
 _BYTES_PER_LOOK = 512
 # Enough to tell a request of ours from a JK's acknowledgement, and more than any start.
