@@ -52,7 +52,7 @@ WORDS: "dict[str, Any]" = {
     "dropped": DROPPED,
     "no_service": 'it has no service of that make: check the address, or try type "auto"',
     "unanswered": _UNANSWERED,
-    "locked": _UNANSWERED + "; a JBD may want password under [link]",
+    "locked": _UNANSWERED + '; a JBD may want password under [link], and another make type "auto"',
     "password": "it refuses the password: check password under [link]",
     "wants_pin": "it seems to want pairing: give its PIN as password under [link], or use a wire",
     "no_pairing": "it seems to want pairing: this board cannot pair, so use a wire",

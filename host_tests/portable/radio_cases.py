@@ -14,6 +14,7 @@ RIGHT_RESULTS = {
     "daly-second-service": ((51, 9, 23), 4000),
     "ant-merely-full": ((54, 100), 3000),
     "daly-host-40": ((13, 48, 20), 3000),
+    "jbd-on-fff0": ((13, 82, 21, -11), 3000),
     "daly-balancer": "it is a balancer",
 }
 
@@ -76,5 +77,5 @@ def check_case(flash):
                 told, limit_ms = right
                 assert linked.first_reply_ms() <= limit_ms
                 assert linked.told(500)[: len(told)] == told
-                assert not linked.bike.status.faults
+                assert not linked.bike.status.faults and " bit " not in linked.status()
             assert pack.connection_count == 1

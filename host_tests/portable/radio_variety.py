@@ -12,10 +12,12 @@ from .radio_packs import (
     ANT_WIRED,
     DALY_D2,
     FF00,
+    FFE0,
     FFF0,
     READS,
     STACKS,
     Linked,
+    LockedJbd,
     RadioPack,
     ant,
     daly_a5,
@@ -84,6 +86,40 @@ def test_a_slow_old_ant_goes_on_with_the_request_that_it_answers(flash):
         linked = Linked(flash, "ant", [pack])
         linked.run(9000)
         assert pack.writes[-4:] == [request] * 4 and pack.connection_count == 1
+
+
+def test_every_make_is_read_on_every_service(flash):
+    """syssi/esphome-jbd-bms 235 has a JBD on the service of a Daly."""
+    for number, services in enumerate((FFE0, FF00, FFF0)):
+        for place in (0, 2, 3, 5):
+            for is_auto in (False, True):
+                make, pack, told = every_dialect()[place]
+                pack.set_services(services)
+                if is_auto and make != "ant":
+                    pack.advertisement = b""
+                board = STACKS[(number + place) % 2]
+                linked = Linked(flash, "auto" if is_auto else make, [pack], board)
+                first_ms = linked.first_reply_ms()
+                assert first_ms <= (4700 if is_auto else 3000), (number, make, is_auto, first_ms)
+                assert linked.told(0)[:4] == told and pack.connection_count == 1
+                pack.drop()
+                assert linked.next_reading_ms() < 3000
+                assert all(request in READS for request in pack.writes)
+
+
+def test_an_unusual_service_is_tried_beside_a_usual_one_that_is_deaf(flash):
+    services = dict(FFE0)
+    services.update(FF00)
+    pack = ant(ANT_WIRED, real.ANT_OLD)
+    pack.set_services(services)
+    pack.deaf_characteristic = 0xFFE1
+    assert Linked(flash, "ant", [pack]).next_reading_ms() and pack.connection_count == 1
+
+
+def test_a_jbd_is_given_its_password_on_any_service(flash):
+    for services in (FFE0, FFF0):
+        pack = RadioPack(services, LockedJbd(b"s3cr3t"))
+        assert Linked(flash, "jbd, password", [pack]).first_reply_ms() <= 3000
 
 
 def two_services(deaf):

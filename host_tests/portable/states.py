@@ -49,6 +49,8 @@ def test_a_radio_link_has_one_for_its_state_and_one_for_its_cause(flash):
     assert states(linked)["sources"][0]["radio"]["code"] == "not_heard"
     linked = Linked(flash, "jk", [jbd()])
     linked.run(2500)
+    assert states(linked)["sources"][0]["radio"]["code"] == "no_service"
+    linked.run(10_000)
     assert states(linked)["sources"][0]["radio"]["cause"] == "no_service"
 
 

@@ -27,6 +27,8 @@ _WHOLE_REPLY_MS = 1200
 _BYTES_PER_LOOK = 128
 # A few modules take only requests with response. Three, since two services take turns.
 _ROUNDS_PER_WRITE_MODE = 3
+# The rank of a make that is not among a service's usual ones.
+_UNUSUAL = 9
 # ATT's codes for too little authentication, authorisation, key size and encryption.
 _SECURITY_ERRORS = (0x05, 0x08, 0x0C, 0x0F)
 
@@ -73,23 +75,33 @@ class Handshake:
         """Ask for so many rounds, and return the protocol's name and a link that has a reply."""
         port = self.port
         connection = self._connection
+        makes = [make_of(dialect.name) for dialect in self.dialects]
         likely = (
             [make_of(self._known.name)] if self._known else connection.advertised.likely_makes()
         )
-        services = self._services(likely)
+        likely = [make for make in likely if make in makes] or makes
+        services = sorted(SERVICES, key=lambda uuid: (_rank(likely, uuid), -uuid))
         await port.open(services)
         self.has_asked = True
-        probe = self._new_probe()
+        probe = Probe(port, [])
         self._may_pair = True
         if self._is_paired:
             await self._pair()
             await port.change_to(port.route)
         for number in range(round_count):
-            await self._ask(number, probe, likely)
+            # What is unusual waits until what is usual has failed, and a known BMS is spared it.
+            is_wide = not self._known and (bool(probe.asked_ms) or number > 2)
+            await self._ask(number, probe, likely, is_wide)
+            complaint = self._complaint(probe, makes)
             if not probe.found:
-                connection.status = self._complaint(probe, likely)
+                connection.status = complaint
                 is_last = number == round_count - 1
-                probe = await self._look_again(probe, services, not number, is_last)
+                wanted = [
+                    uuid
+                    for uuid in services
+                    if is_wide or uuid == port.service or _rank(makes, uuid) < _UNUSUAL
+                ]
+                probe = await self._look_again(probe, wanted, not number, is_last)
             if probe.found:
                 link = await self._confirm(probe.found, probe, direction)
                 if link:
@@ -97,11 +109,11 @@ class Handshake:
                     self._known = probe.found
                     port.has_stalled = port.has_skipped_mtu
                     return probe.found.name, link
-                probe = self._new_probe()
+                probe = Probe(port, [])
                 if port.has_skipped_mtu:
                     # Some modules cut a reply that does not fit into one notification.
                     await port.exchange_mtu()
-        raise LinkError(self._complaint(probe, likely))
+        raise LinkError(complaint)
 
     async def _look_again(
         self, probe: Probe, services: "list[int]", is_first: bool, is_last: bool
@@ -122,34 +134,32 @@ class Handshake:
         if self._wants_pairing(probe) and self._may_pair and self._can_pair():
             await self._pair()
         await port.change_to(port.discovered)
-        return probe if port.service == service else self._new_probe()
+        return probe if port.service == service else Probe(port, [])
 
-    def _services(self, likely: "list[str]") -> "list[int]":
-        """Return the services of the configured makes, with the likely ones first."""
-        makes = [make_of(dialect.name) for dialect in self.dialects]
-        return sorted(
-            [uuid for uuid in SERVICES if any(make in makes for make in SERVICES[uuid][2])],
-            key=lambda uuid: (not any(make in likely for make in SERVICES[uuid][2]), -uuid),
-        )
-
-    def _new_probe(self) -> Probe:
-        makes = SERVICES[self.port.service][2]
-        return Probe(self.port, [each for each in self.dialects if make_of(each.name) in makes])
-
-    async def _ask(self, number: int, probe: Probe, likely: "list[str]") -> None:
+    async def _ask(self, number: int, probe: Probe, likely: "list[str]", is_wide: bool) -> None:
         """Ask for one round. The first is for the known dialect, or else the likely ones."""
-        dialects = probe.dialects
+        dialects = self.dialects
+        known = self._known
+        usual = [
+            each
+            for make in SERVICES[self.port.service][2]
+            for each in dialects
+            if make_of(each.name) == make
+        ] or dialects
+        first = (
+            [each for each in dialects if known and each.starts == known.starts]
+            or [each for each in usual if make_of(each.name) in likely]
+            or usual
+        )
+        order = first + usual + dialects * is_wide
+        probe.dialects = sorted(set(order), key=order.index)
         if number % _ROUNDS_PER_WRITE_MODE == _ROUNDS_PER_WRITE_MODE - 1:
             self.port.try_with_response()
         # A password that has served for pairing is seldom a login's too.
-        if self._password and _may_be_jbd(probe, likely) and (number > 1 or not self._is_paired):
+        is_jbd_first = first[0].name == "jbd" and not self._is_paired
+        if self._password and "jbd" in likely and (is_jbd_first or number > 1):
             await self._log_in(self.port, self._password)
-        known = self._known
-        first = [each for each in dialects if known and each.starts == known.starts] or [
-            each for each in dialects if make_of(each.name) in likely
-        ]
-        others = [each for each in dialects if each not in first]
-        await probe.ask(first + others if number else first or others)
+        await probe.ask(probe.dialects if number else first)
 
     async def _confirm(
         self, found: "Dialect", probe: Probe, direction: "Direction"
@@ -205,11 +215,13 @@ class Handshake:
         self._is_paired = bool(verdict)
         self._may_pair = verdict is None
 
-    def _complaint(self, probe: Probe, likely: "list[str]") -> "tuple[str]":
+    def _complaint(self, probe: Probe, makes: "list[str]") -> "tuple[str]":
         """Return the likely reason why there is no reply, as a coded value."""
         if self._wants_pairing(probe):
             return ("wants_pin",) if self._can_pair() else ("no_pairing",)
-        if not self._password and _may_be_jbd(probe, likely):
+        if not self._known and _rank(makes, self.port.service) == _UNUSUAL:
+            return ("no_service",)
+        if not self._password and probe.dialects[0].name == "jbd":
             return ("locked",)
         return ("unanswered",)
 
@@ -227,8 +239,12 @@ async def until(condition: "Callable[[], bool]", steps: "Coroutine[Any, Any, Non
         return False
 
 
-def _may_be_jbd(probe: Probe, likely: "list[str]") -> bool:
-    return likely != ["daly"] and any(each.name == "jbd" for each in probe.dialects)
+def _rank(makes: "list[str]", service: int) -> int:
+    """Return the first place that one of these makes has among the service's usual ones."""
+    for place, make in enumerate(SERVICES[service][2]):
+        if make in makes:
+            return place
+    return _UNUSUAL
 
 
 def _load(name: str) -> "list[Dialect]":

@@ -1,10 +1,11 @@
 """Which make a device is likely to be, from what it advertises. Strangers write that."""
 
-# By service: its characteristic that notifies, the one to write to, and the makes that use it.
+# By service: its characteristic that notifies, the one to write to, and its usual makes, with
+# the likeliest first. Any make may be on any of them.
 SERVICES = {
     0xFFE0: (0xFFE1, 0xFFE1, ("jk", "ant")),
     0xFF00: (0xFF01, 0xFF02, ("jbd", "daly")),
-    0xFFF0: (0xFFF1, 0xFFF2, ("daly",)),
+    0xFFF0: (0xFFF1, 0xFFF2, ("daly", "jbd")),
 }
 _NAME_STARTS = (
     (b"JK_", "jk"),

@@ -11,7 +11,9 @@ if TYPE_CHECKING:
 # Waiting out each dialect in turn would outlast the dashboard's patience.
 _BETWEEN_MS = 160
 # For a prompt reply to the last request. A Daly can take 2 s, and is listened for meanwhile.
-_PROMPT_MS = 340
+_PROMPT_MS = 300
+# A round of more requests than this has taken long enough without that wait.
+_FEW_REQUESTS = 4
 _SLOWEST_MS = 2400
 _BYTES_PER_LOOK = 512
 # Enough to tell a request of ours from a JK's acknowledgement, and more than any start.
@@ -70,7 +72,8 @@ class Probe:
                 if clock.age_ms(self.asked_ms.setdefault(dialect, now_ms), now_ms) >= _SLOWEST_MS:
                     self.asked_ms[dialect] = now_ms
                 await clock.pause(0)
-                await self.wait(_PROMPT_MS if dialect is dialects[-1] else _BETWEEN_MS)
+                is_last_of_few = dialect is dialects[-1] and len(dialects) <= _FEW_REQUESTS
+                await self.wait(_PROMPT_MS if is_last_of_few else _BETWEEN_MS)
 
     async def wait(self, limit_ms: int = _SLOWEST_MS) -> None:
         """Wait for a reply, until this long after the last request."""

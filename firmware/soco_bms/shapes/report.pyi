@@ -53,6 +53,7 @@ class Report(TypedDict):
 
 class RadioState(TypedDict):
     # starting, looking, not_heard, taken, connecting, connected, pausing, released or given_up.
+    # While a BMS does not answer, one of the causes below.
     # A radio that is off: no_radio, no_start, no_memory, left_off.
     code: str
     # Why the last link ended: no_connect, stalled, dropped, no_service, unanswered, locked (as a

@@ -40,6 +40,7 @@ _BY_RADIO_STATE = {
     "released": "bluetooth_released",
     "not_heard": "bluetooth_not_heard",
     "taken": "bluetooth_taken",
+    "no_service": "bluetooth_other_make",
 }
 _BY_RADIO_CAUSE = {
     "no_connect": "bluetooth_weak",
