@@ -16,16 +16,16 @@ if TYPE_CHECKING:
     from .connection import Connection
 
 # Of each of a protocol's `radio_dialects`: the first request, and how its reply may begin.
-_OPENINGS: "tuple[tuple[str, str, tuple[bytes, ...]], ...]" = (
-    ("jk-ble", "aa5590eb97000000000000000000000000000011", (b"\x55\xaa\xeb\x90",)),
-    ("ant", "7ea1010000be1855aa55", (b"\x7e\xa1\x11",)),
-    ("ant", "dbdb00000000", (b"\xaa\x55\xaa\xff",)),
-    ("ant", "5a5a00000101", (b"\xaa\x55\xaa\xff",)),
-    ("jbd", "dda50300fffd77", (b"\xdd\x03\x00", b"\xdd\xa5\x00")),
-    ("daly-modbus", "d2030000003ed7b9", (b"\xd2\x03",)),
-    ("daly-modbus", "8103000000405bfa", (b"\x51\x03",)),
-    ("daly", "a58090080000000000000000bd", (b"\xa5\x01\x90",)),
-    ("daly", "a5409408000000000000000081", (b"\xa5\x01\x94",)),
+_OPENINGS: "tuple[tuple[str, bytes, tuple[bytes, ...]], ...]" = (
+    ("jk-ble", b"\xaa\x55\x90\xeb\x97\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x11", (b"\x55\xaa\xeb\x90",)),
+    ("ant", b"\x7e\xa1\x01\0\0\xbe\x18\x55\xaa\x55", (b"\x7e\xa1\x11",)),
+    ("ant", b"\xdb\xdb\0\0\0\0", (b"\xaa\x55\xaa\xff",)),
+    ("ant", b"\x5a\x5a\0\0\x01\x01", (b"\xaa\x55\xaa\xff",)),
+    ("jbd", b"\xdd\xa5\x03\0\xff\xfd\x77", (b"\xdd\x03\x00", b"\xdd\xa5\x00")),
+    ("daly-modbus", b"\xd2\x03\0\0\0\x3e\xd7\xb9", (b"\xd2\x03",)),
+    ("daly-modbus", b"\x81\x03\0\0\0\x40\x5b\xfa", (b"\x51\x03",)),
+    ("daly", b"\xa5\x80\x90\x08\0\0\0\0\0\0\0\0\xbd", (b"\xa5\x01\x90",)),
+    ("daly", b"\xa5\x40\x94\x08\0\0\0\0\0\0\0\0\x81", (b"\xa5\x01\x94",)),
 )
 _RETRY_MS = 1000
 
@@ -45,7 +45,7 @@ class Loader:
         self._load = load
         self._tell = tell
         self.outlines = [
-            Dialect(name, PackProtocol, [Request(bytes.fromhex(request), "")], *starts)
+            Dialect(name, PackProtocol, [Request(request, "")], *starts)
             for name in names
             for each, request, starts in _OPENINGS
             if each == name
