@@ -144,3 +144,42 @@ def test_stamps_can_be_taken_off_line_by_line():
     remover = StampRemover()
     rests = [remover.clean(line) for line in stamped("12:59:59 PM|1:00:01 PM").splitlines()]
     assert (rests, remover.time_s) == ([f"\0 {ASK}"] * 2, 2)
+
+
+@pytest.mark.parametrize(
+    ("layout", "stamps"),
+    [
+        ("> ACL Data RX: dlen 14  #7 [hci0] {}\n  Data[8]: {}", "2.940795|3.015403"),
+        ("> ACL Data RX: dlen 14  #7 [hci0] {}\n  Data[8]: {}", "10:00:01.5|10:00:02.1"),
+        ("{1}  at {0}", "10:00:01|10:00:02"),
+        ("{1}  ({0} ms)", "358|12"),
+        ("{} {}", "10:00|10:01"),
+        ("{} {}", "1000|1358|1716"),
+        ("{};{}", "1767225600000|1767225600358|1767225600716"),
+        ("RX {} {}", "9.64|10.00|10.36"),
+        ("7 {} host -> bms {}", "0.000000|0.358000"),
+        ('{{"data": "{1}", "ts": {0}}}', "1000|1358"),
+        ("[20260501T{}] {}", "100001.250|100001.608|100001.966"),
+    ],
+)
+def test_times_that_are_not_read_get_a_word(layout, stamps):
+    text = "".join(layout.format(stamp, ASK) + "\n" for stamp in stamps.split("|"))
+    found, (warning,) = times(text)
+    assert set(found) == {None} and "the log's times are not read" in warning
+
+
+@pytest.mark.parametrize(
+    ("layout", "numbers"),
+    [
+        ("{} {}", "998|999|1000|1001"),
+        ("#{} {}", "1000|1002|1007"),
+        ("{}: {}", "00000000|00000008|00000010|00000018"),
+        ("{1}  {0} V", "53.1|53.2|53.4"),
+        ("{1}  cell {0}", "3.301|3.299|3.302|3.298"),
+        ("{}\n{}", "recorded at 10:00:00|and again"),
+    ],
+)
+def test_a_log_without_times_gets_none(layout, numbers):
+    text = "".join(layout.format(number, ASK) + "\n" for number in numbers.split("|"))
+    found, said = times(text)
+    assert set(found) == {None} and said == []

@@ -83,3 +83,8 @@ def test_pack_read_names_a_balancer(monkeypatch):
     poller = SimpleNamespace(is_searching=False, link=None, problem=problem)
     with pytest.raises(UserError, match="is a balancer"):
         next(read_pack.readings(poller, "port", print))
+
+
+def test_btmons_text_is_said_to_lose_its_times():
+    rows, said = decoded(owners_file("btmon-text.txt"), "jbd")
+    assert len(rows) == 6 and "times are not read" in said

@@ -19,7 +19,7 @@ from ._analyser import AnalyserReader
 from ._dumps import SPELLINGS, Lines
 from ._exports import find_layout
 from ._foreign import foreign_form
-from ._titles import minding_time_column
+from ._titles import minding_times
 from .events import Chunk, Event, cut_events
 from .hextext import HexReader
 from .protocols import NAMES, Protocol, likeliest, open_protocol
@@ -89,7 +89,7 @@ class Recording:
             self.form = "text"
             respell, _ = self._best_spelling(protocol)
             events = HexReader(protocol, warn).events(respell(self._lines()))
-            return minding_time_column(events, self.head_text, warn)
+            return minding_times(events, self.head_text, warn)
         return cut_events(_raw_chunks(self._blocks()), protocol)
 
     def _best_spelling(self, protocol: Protocol) -> tuple[Callable[[Lines], Lines], int]:
