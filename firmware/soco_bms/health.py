@@ -2,6 +2,7 @@
 
 from . import clock
 from ._modules import moved_to
+from .tracking._pace import Pace
 
 # Programs may import it from here too.
 from .tracking.controller import Controller as Controller
@@ -18,17 +19,21 @@ STOPPED = "stopped"
 # What C5 5C, the start of every request, becomes on an inverted line.
 SWAPPED_HEADER = b"\x1d\xd4"
 _SWAPPED_SIGHTINGS = 3
-_RECENT_MS = 2000
 # After a poll. The usual period is 358 ms, but that of a bike with no tracker box is unpublished.
 _LEAST_FREE_MS = 45
 _MOST_FREE_MS = 180
 _LONGEST_CALL_MS = 35
+# From this period on, all but the last third of it is free as well.
+_SLOW_MS = 1000
 
 __getattr__ = moved_to("_words", "EXPLANATIONS")
 
 
 class BusHealth:
-    def __init__(self) -> None:
+    def __init__(self, other_pace: "Pace | None" = None) -> None:
+        """`other_pace` is that of another unit's frames, for a bike that does not poll us."""
+        self.pace = Pace()
+        self._other_pace = other_pace or self.pace
         self.is_yielding = False
         self.polled_ms: int | None = None
         self._free_ms = _MOST_FREE_MS
@@ -46,11 +51,20 @@ class BusHealth:
 
     def is_free_time(self, now_ms: int) -> bool:
         """Whether no poll can be near: one has just been, or there are none."""
-        return self.polled_ms is None or clock.age_ms(self.polled_ms, now_ms) < self._free_ms
+        return self._is_after_poll(now_ms, self._free_ms)
 
     def is_just_polled(self, now_ms: int) -> bool:
         """Whether the next poll is as far off as it gets, so that the longest call may start."""
-        return self.polled_ms is None or clock.age_ms(self.polled_ms, now_ms) < _LEAST_FREE_MS
+        return self._is_after_poll(now_ms, _LEAST_FREE_MS)
+
+    def _is_after_poll(self, now_ms: int, limit_ms: int) -> bool:
+        if self.polled_ms is None:
+            return True
+        age_ms = clock.age_ms(self.polled_ms, now_ms)
+        period_ms = self.pace.period_ms
+        if period_ms < _SLOW_MS:
+            return age_ms < limit_ms
+        return age_ms % period_ms < period_ms * 2 // 3
 
     def note_frame(self, now_ms: int) -> None:
         self._frame_ms = now_ms
@@ -65,10 +79,13 @@ class BusHealth:
 
     def assess(self, has_reading: bool, now_ms: int) -> str:
         """Return the bus's state. Call it often, as it forgets times before the ticks wrap."""
-        self.polled_ms = _if_recent(self.polled_ms, now_ms)
-        self._frame_ms = _if_recent(self._frame_ms, now_ms)
-        self._noise_ms = _if_recent(self._noise_ms, now_ms)
-        self._swapped_ms = _if_recent(self._swapped_ms, now_ms)
+        # Here and not at each poll, where it would delay the reply.
+        self.pace.note(self.polled_ms)
+        recent_ms = max(self.pace.recent_ms, self._other_pace.recent_ms)
+        self.polled_ms = _if_recent(self.polled_ms, now_ms, recent_ms)
+        self._frame_ms = _if_recent(self._frame_ms, now_ms, recent_ms)
+        self._noise_ms = _if_recent(self._noise_ms, now_ms, recent_ms)
+        self._swapped_ms = _if_recent(self._swapped_ms, now_ms, recent_ms)
         if self._swapped_ms is None:
             self._swapped_sightings = 0
         if self._swapped_sightings == _SWAPPED_SIGHTINGS:
@@ -82,7 +99,7 @@ class BusHealth:
         return SILENT if self._noise_ms is None else NOISY
 
 
-def _if_recent(stamp_ms: "int | None", now_ms: int) -> "int | None":
-    if stamp_ms is None or clock.age_ms(stamp_ms, now_ms) > _RECENT_MS:
+def _if_recent(stamp_ms: "int | None", now_ms: int, recent_ms: int) -> "int | None":
+    if stamp_ms is None or clock.age_ms(stamp_ms, now_ms) > recent_ms:
         return None
     return stamp_ms

@@ -69,8 +69,8 @@ class Responder:
     def __init__(self, battery: Battery, on_moving: "Callable[[int], None] | None" = None) -> None:
         """`on_moving` gets the time of each frame in which the controller says so."""
         self.counts = {name: 0 for name in COUNTERS}
-        self.health = BusHealth()
         self.controller = Controller()
+        self.health = BusHealth(self.controller.pace)
         self.is_asked = False
         self._battery = battery
         self._on_moving = on_moving

@@ -23,8 +23,7 @@ if TYPE_CHECKING:
 
 _PERIOD_MS = 50
 _WITHOUT_CONTROLLER_MS = 500
-# Beyond any controller of these bikes. What one sends while it regenerates is unpublished.
-_MOST_CURRENT_DA = 4000
+_SLOWEST_CONTROLLER_MS = 12_000
 
 _SUPPLY_V = 3.3
 _KELVIN_AT_0_C = 273.15
@@ -59,6 +58,7 @@ class GaugeSource(TaskSource):
         self.gain = 1.0
         self.status = ("starting", 0.0, False)
         self._estimated_ms = 0
+        self._has_had_current = False
 
     def remember(self, root: str) -> "Store | None":
         if self.bms_gauge:
@@ -77,34 +77,49 @@ class GaugeSource(TaskSource):
     async def run(self, publish: "Publish", now_ms: int) -> None:
         """Sample just after each frame of the controller's, so that voltage and current match."""
         # At first it waits for the controller: a guess without its current may be far off.
+        began_ms = now_ms
         sampled_ms = now_ms
         used = None
+        values = None
         while True:
             status = self._controller.status
-            if status is None:
-                is_due = clock.age_ms(sampled_ms, now_ms) >= _WITHOUT_CONTROLLER_MS
-            else:
-                is_due = status is not used
-            if is_due:
+            is_due = clock.age_ms(sampled_ms, now_ms) >= _WITHOUT_CONTROLLER_MS
+            if status is not used if status else is_due:
+                is_early = clock.age_ms(began_ms, now_ms) < _SLOWEST_CONTROLLER_MS
+                if status and values and is_early and self._is_without_current():
+                    # On a slow bus the first guess has had to be made before its first frame.
+                    self.memory.estimator.undo_start()
                 used = status
                 sampled_ms = now_ms
-                is_known = status and status.current_da <= _MOST_CURRENT_DA
-                current_a = -status.current_da / 10 if status and is_known else None
-                await self._sample(publish, current_a, now_ms)
+                # A current beyond all sense is no current of 0.
+                is_known = status and (self._controller.draw_ma or not status.current_da)
+                current_a = -self._controller.draw_ma / 1000 if is_known else None
+                values = await self._sample(current_a, now_ms)
+                if values:
+                    publish(values)
+            elif values and is_due:
+                # On a slow bus they would go stale between two frames.
+                sampled_ms = now_ms
+                publish(values)
             now_ms = await clock.pause(_PERIOD_MS)
 
-    async def _sample(self, publish: "Publish", current_a: "float | None", now_ms: int) -> None:
-        """Measure, estimate and tell, each in its own turns, to keep all of them short."""
+    def _is_without_current(self) -> bool:
+        """Whether the estimator has had only samples of ours with no current so far."""
+        return not (self._has_had_current or (self.bms_gauge and self.bms_gauge.reading))
+
+    async def _sample(self, current_a: "float | None", now_ms: int) -> "dict[str, int] | None":
+        """Measure, estimate and return the values, in many turns to keep each of them short."""
+        self._has_had_current = self._has_had_current or bool(self._controller.status)
         voltage_v = self.measure_v()
         if voltage_v is None:
             self.status = ("no_voltage", 0.0, False)
-            return
+            return None
         voltage_v *= self.gain
         estimator = self.memory.estimator
         if not estimator.least_v <= voltage_v <= estimator.most_v:
             self.status = "misfit", voltage_v, False
             self.alarms = ("check cells",)
-            return
+            return None
         await clock.pause(0)
         if self.bms_gauge:
             await self.bms_gauge.take_from_divider(voltage_v, current_a)
@@ -124,7 +139,7 @@ class GaugeSource(TaskSource):
         temp_dc = self._temp_dc()
         self.alarms = ("NTC open or short",) + alarms if self._ntc and temp_dc is None else alarms
         if shown_pct is None:
-            return
+            return None
         now_ms = await clock.pause(0)
         if not estimator.is_current_believed:
             current_a = None
@@ -134,7 +149,7 @@ class GaugeSource(TaskSource):
         )
         if current_a is None:
             del values["current"]
-        publish(self._completed(values, GAUGE))
+        return self._completed(values, GAUGE)
 
     def _temp_dc(self) -> "int | None":
         """Read the NTC, which goes from the pin to ground, with a resistor to 3.3 V."""
