@@ -17,8 +17,12 @@ if TYPE_CHECKING:
         "implausibility",
     ]  # fmt: skip
 
-# Below this share of `charge_ma` the charger counts as gone.
-_CHARGE_OFF_DIVISOR = 2
+# A charger gives 4 A or more. An offset of 2 A and a parked bike's draw stay below both of these.
+_CHARGE_ON_MA = 3000
+_CHARGE_OFF_MA = 2700
+# The configuration has this where the owner has set nothing.
+_UNSET_CHARGE_MA = 1000
+_PARKED_MA = 1000
 
 _CHARGE_STOPPED = FAULTS["charge_stopped"][0]
 _CHARGE_OVERCURRENT = FAULTS["charge_overcurrent"][0]
@@ -60,7 +64,12 @@ class ReadingPolicy:
 
     def __init__(self, config: "SourceConfig", controller: "Controller") -> None:
         self._controller = controller
-        self._charge_ma: int = config["charge_ma"]
+        # The least current that raises the flag, and the least that keeps it up.
+        self.charge_on_ma = config["charge_ma"]
+        self._charge_off_ma = self.charge_on_ma // 2
+        if not config.get("is_charge_ma_set", self.charge_on_ma != _UNSET_CHARGE_MA):
+            self.charge_on_ma = _CHARGE_ON_MA
+            self._charge_off_ma = _CHARGE_OFF_MA
         self._charge_after_ms: int = config["charge_after_ms"]
         self._charged_ms = 0
         self._last_ms: int | None = None
@@ -82,7 +91,9 @@ class ReadingPolicy:
 
     def _is_charging(self, current_ma: int, now_ms: int) -> bool:
         """Whether to set the flag. It stops the motor, so braking must never set it."""
-        least_ma = self._charge_ma // (_CHARGE_OFF_DIVISOR if self._last_ms is not None else 1)
+        least_ma = self.charge_on_ma if self._last_ms is None else self._charge_off_ma
+        # With a reversed sign, holding the bike on a hill by its throttle looks like charging.
+        least_ma += max(self._controller.draw_ma - _PARKED_MA, 0)
         last_ms = self._last_ms
         self._last_ms = None
         if current_ma < least_ma or not self._controller.is_standing:

@@ -245,9 +245,9 @@ def test_a_charger_sets_it_and_unplugging_clears_it(flash):
     bridge = Bridge(flash, "daly", daly)
     assert flags(bridge, 10_000) == {0}
     assert bridge.told(2000).state == 1
-    daly.current = 6
+    daly.current = 28
     assert flags(bridge, 3000) == {1}
-    daly.current = 0
+    daly.current = 20
     assert bridge.told(1000).state == 0
 
 

@@ -27,7 +27,6 @@ class OwnSource(Source):
         self.reading_count = 0
         self._controller = controller
         self._policy = ReadingPolicy(config, controller)
-        self._charge_ma = config["charge_ma"]
         # The latest values and their time, and the last of those that `read` has taken.
         self._fed: tuple[dict[str, int], int] | None = None
         self._taken: tuple[dict[str, int], int] | None = None
@@ -61,7 +60,7 @@ class OwnSource(Source):
         """Build the reading that the rules judge. A given `charging` stands in for the current."""
         current_ma = 1000 * given.get("current", 0)
         if "charging" in given:
-            current_ma = self._charge_ma if given["charging"] else 0
+            current_ma = self._policy.charge_on_ma if given["charging"] else 0
         # At 0 V the rules would speak of a BMS's sense wires.
         voltage_mv = max(1000 * values["voltage"], 500)
         return Reading(
