@@ -25,6 +25,7 @@ _ENCRYPTED = 28
 # BTstack goes by a record that may be gone, to tell which side has been disconnected.
 _CENTRAL_DISCONNECTED = 2
 _ENDINGS = (SERVICES_DONE, CHARACTERISTICS_DONE, DESCRIPTORS_DONE, WRITE_DONE, MTU_DONE)
+CONNECTABLE = 0
 # NimBLE's, for an attempt that has ended with no connection.
 _NO_HANDLE = 0xFFFF
 
@@ -34,6 +35,10 @@ _MTU_BYTES = 247
 _INBOX_BYTES = 2048
 _MOST_RESULTS = 32
 _SCAN_WINDOW_US = 30_000
+
+
+def _sighting(address: bytes, data: "Any") -> "Sighting":
+    return address, data[0], data[2], data[3], bytes(data[4])
 
 
 class Radio:
@@ -56,6 +61,8 @@ class Radio:
         self.results: list[Any] = []
         self.wanted_address: bytes | None = None
         self.sighting: Sighting | None = None
+        # By each other address that would do, its last offer of a connection.
+        self.offers: dict[bytes, Sighting | None] = {}
         # While `bms.scan()` runs, of every device.
         self.sightings: list[Sighting] | None = None
         self.notify_handle = -1
@@ -165,10 +172,13 @@ class Radio:
     def _note(self, event: int, data: "Any") -> None:
         if event == _SCAN_RESULT:
             sightings = self.sightings
+            address = bytes(data[1])
             if sightings is not None and len(sightings) < _MOST_RESULTS:
-                sightings.append((bytes(data[1]), data[0], data[2], data[3], bytes(data[4])))
-            elif bytes(data[1]) == self.wanted_address:
-                self.sighting = bytes(data[1]), data[0], data[2], data[3], bytes(data[4])
+                sightings.append(_sighting(address, data))
+            elif address == self.wanted_address:
+                self.sighting = _sighting(address, data)
+            elif address in self.offers and data[2] == CONNECTABLE:
+                self.offers[address] = _sighting(address, data)
         elif event == _CONNECTED:
             if self.is_stopped:
                 self.disconnect(data[0])

@@ -45,6 +45,7 @@ class Reader(LinkPoller):
         self.connection_count = 0
         self._radio = radio
         self._tell = tell
+        self._last_address = b""
         self._handshake = Handshake(config, Port(self.connection), tell)
         first = self._handshake.dialects[0]
         link = Link(PackProtocol(), config["is_current_inverted"], first.requests)
@@ -175,8 +176,11 @@ class Reader(LinkPoller):
 
     def _back_off(self, failure: "tuple[str, ...]", is_final: bool) -> None:
         self.failure = failure
-        self._has_given_up = is_final and not self._is_proven
+        self._has_given_up = is_final and not (self._is_proven or self.connection.others)
         self._failure_count += 1
+        if self._failure_count:
+            # One that cannot be read must not keep the others from their turn.
+            self.connection.pass_over()
         pause_ms = _PAUSE_MS
         if self._failure_count and self._handshake.has_asked:
             self._mute_count = min(self._mute_count + 1, len(_LIMITS) - 1)
@@ -196,6 +200,9 @@ class Reader(LinkPoller):
         self._failure_count = max(self._failure_count, 0)
         self._handshake.has_asked = False
         await connection.open()
+        if connection.address != self._last_address:
+            self._last_address = connection.address
+            self._handshake.forget()
         round_count, _ = _LIMITS[self._mute_count]
         self.name, self.link = await self._handshake.run(round_count, self.link.direction)
         self._news_ms = clock.ticks_ms()
