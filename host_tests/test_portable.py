@@ -80,6 +80,7 @@ def variants():
         "gauge, stock pack": "source.type = 'gauge'",
         "daly 2, inverted": daly + "link = {address = 2, invert_current = true}",
         "daly, inverted": daly + "link.invert_current = true",
+        "daly, 1 A": daly + "charging.min_current_a = 1",
         "daly, DE": daly + "link.de = 3",
         "daly, holding": daly + "source.keep_holding = true",
         "daly, fixed": daly + "source.fallback = 'fixed'\nvalues.soc = 10",
@@ -109,6 +110,9 @@ def variants():
         "daly, gauge": M50_PACK + radio["daly"] + "source.fallback = 'gauge'",
         "jk, gauge": M50_PACK + radio["jk"] + "source.fallback = 'gauge'",
     }
+    both = "\nlink.bluetooth = ['C8:47:8C:00:00:01', 'C8:47:8C:00:00:02']\n"
+    radio["two packs"] = "source.type = 'auto'" + both
+    radio["two packs, charge"] = radio["two packs"] + charge % 18
     for board in ("pico-w", "esp32"):
         configs |= {f"{k} over the radio of {board}": resolved(v, board) for k, v in radio.items()}
     configs["jk, charge over the radio of esp32"] = resolved(radio["jk"] + charge % 17, "esp32")

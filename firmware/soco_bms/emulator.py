@@ -41,7 +41,7 @@ class Emulator:
     def follow(self, feed: Feed, _pause: object) -> "Coroutine[Any, Any, None]":
         """Return the task that reads a feed's source for ever."""
 
-        def publish(values: "dict[str, int]") -> None:
+        def publish(values: "dict[str, int] | None") -> None:
             feed.take(values, clock.ticks_ms())
             self._publish()
 

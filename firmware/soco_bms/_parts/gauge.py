@@ -29,6 +29,9 @@ def attach(app: "App", hardware: "Hardware") -> None:
         bms.gauge = gauge
         if divider:
             divider.bms_gauge = gauge
+    if hasattr(bms, "any_gauge"):
+        bms.any_gauge = app.gauge
+        app.hooks.on_remember.append(("saving", lambda root: bms.use_gauge_of_pack()))
 
 
 def _has_room(app: "App") -> bool:

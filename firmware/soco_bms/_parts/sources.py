@@ -37,6 +37,8 @@ def attach(app: "App", hardware: "Hardware") -> None:
         emulator.add_source(source)
         app.hooks.add_task(task_name, emulator.follow, emulator.feeds[-1])
         keep_saved(app, source.remember)
+        if hasattr(source, "recall_packs"):
+            keep_saved(app, source.recall_packs)
 
 
 def keep_saved(app: "App", remember: "Callable[[str], Store | None]") -> None:

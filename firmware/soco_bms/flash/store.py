@@ -44,6 +44,8 @@ class Store:
 
     def __init__(self, root: str, name: str, known_format: int, memory: "Remembering") -> None:
         self.path = root + name
+        self._root = root
+        self._format = known_format
         self.failure: tuple[str, ...] | None = None
         self.save_count = 0
         self.put_off_count = 0
@@ -55,7 +57,7 @@ class Store:
         self._must_retry = False
         _set_ram_aside()
         try:
-            self._recall(known_format)
+            self._recall()
             self._guard = guard()
             self._is_usable = True
         except OSError as error:
@@ -70,6 +72,11 @@ class Store:
     @property
     def is_due(self) -> bool:
         return self._is_usable and (self._must_retry or self._memory.is_due)
+
+    @property
+    def must_wait(self) -> bool:
+        """Whether this tick has landed inside a file operation."""
+        return bool(self._guard and self._guard.is_busy)
 
     async def run(
         self,
@@ -92,7 +99,7 @@ class Store:
 
     def save(self) -> None:
         """Write the file, which may block for an erase. Inside a file operation, do nothing."""
-        if self._guard and self._guard.is_busy:
+        if self.must_wait:
             self.put_off_count += 1
             return
         # First, so that it also holds after a Ctrl-C.
@@ -106,6 +113,21 @@ class Store:
             self.save_count += 1
             if self.failure and self.failure[0] == "unwritable":
                 self.failure = None
+        finally:
+            _set_ram_aside()
+
+    def change_file(self, name: str) -> None:
+        """Recall another file, and keep that one from now on. It raises if that fails for now."""
+        self._name = name
+        self.path = self._root + name
+        self._is_there = False
+        self._must_retry = False
+        # Until it has been read, a save would put a blank memory in its place.
+        self._is_usable = False
+        _reserve[0].clear()
+        try:
+            self._recall()
+            self._is_usable = True
         finally:
             _set_ram_aside()
 
@@ -128,12 +150,15 @@ class Store:
             os.rename(path, self.path)
         self._is_there = True
 
-    def _recall(self, known_format: int) -> None:
+    def _recall(self) -> None:
         if not storage.exists(self.path):
             return
         try:
-            self._memory.recall(storage.load_document(self.path, known_format, _MAX_BYTES))
+            self._memory.recall(storage.load_document(self.path, self._format, _MAX_BYTES))
             self._is_there = True
+        except MemoryError:
+            # That is no fault of the file's.
+            raise
         except Exception as error:
             # Whatever is in that file, the boot goes on.
             reason = str(error) or type(error).__name__

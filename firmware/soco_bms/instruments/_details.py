@@ -91,6 +91,8 @@ def _radio_lines(state: "SourceState", advise: "Advise") -> "Iterator[str]":
     if radio["signal_dbm"] is not None:
         words = "  signal {} dBm, connections {}, floods {}"
         yield words.format(radio["signal_dbm"], *radio["counts"])
+    if radio["pack_count"] > 1:
+        yield f"  it is one of {radio['pack_count']} packs, of which one at a time is read"
     if radio["counts"][0]:
         yield from _link_lines(state, "wake it")
 
@@ -105,7 +107,11 @@ def _link_lines(state: "SourceState", if_silent: str) -> "Iterator[str]":
         yield "  no answer: " + if_silent
     elif link["unanswered"]:
         yield "  it does not answer for " + ", ".join(link["unanswered"])
-    if state["is_sign_corrected"]:
+    if state["code"] == "wrong_pack":
+        yield "  it carries none of the load, so it is not this bike's pack, and counts as none"
+    if state["is_sign_corrected"] and state["is_sign_settled"]:
+        yield "  it said that it was charging while the bike drove, so its sign is reversed"
+    elif state["is_sign_corrected"]:
         yield "  " + say(("reversed", link["is_inverted"], "invert_current"))
     if link["last_read"]:
         voltage_mv, current_ma, soc_permille = link["last_read"]

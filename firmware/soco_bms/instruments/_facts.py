@@ -90,6 +90,7 @@ def _states(app: "App", settings: "Settings") -> "States":
     return {
         "sources": states,
         "parts": {part: state() for part, state in app.hooks.states.items()},
+        "poll_period_ms": emulator.responder.health.pace.period_ms,
         "overrides": list(emulator.battery.overrides),
         "missing_parts": {part[1]: in_words(error) for part, error in failures.items()},
         "task_restarts": (restart_count, restarted_s),
@@ -200,7 +201,11 @@ def _add_bms(state: "SourceState", source: "BridgeSource") -> None:
         # A link that has once worked has the right protocol and baud rate.
         is_garbled = link.damaged_bytes > _STRAY_BYTES and not reading
         state["code"] = "garbled" if is_garbled else "no_answer"
+    if source.check.is_idle and state["code"] == "reading":
+        state["code"] = "wrong_pack"
     state["is_sign_corrected"] = link.direction.is_corrected
+    state["is_sign_settled"] = link.direction.is_settled
+    _add_store(state, source.packs_store)
     state["probes"] = probes_of(reading) if reading else []
     state["cells_mv"] = list(reading.cells_mv) if reading else []
     state["link"] = {
@@ -223,7 +228,8 @@ def _radio_state(source: "RadioPackSource") -> "RadioState":
         "code": reader.status[0],
         "cause": reader.failure[0] if reader.failure else None,
         "signal_dbm": connection.signal_dbm,
-        "address": source.address,
+        "address": connection.address.hex(":").upper(),
+        "pack_count": 1 + len(connection.others),
         "status": reader.status,
         "failure": reader.failure,
         "counts": (reader.connection_count, connection.radio.inbox.overflow_count),

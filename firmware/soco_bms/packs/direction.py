@@ -18,7 +18,10 @@ class Direction:
     """Give `note` the values of each reply. `is_inverted` says how to take the current."""
 
     def __init__(self, is_inverted: bool = False) -> None:
-        self.is_inverted = self._was_inverted = is_inverted
+        self.is_inverted = is_inverted
+        # Whether a ride has shown the sign, which then outranks what the pack states.
+        self.is_settled = False
+        self._was_inverted = is_inverted
         self._score = 0
         self._current_sign = 0
         self._stated_sign = 0
@@ -36,12 +39,17 @@ class Direction:
         """What to tell the owner once `is_corrected`."""
         return str(explain(("reversed", self.is_inverted, setting)))
 
+    def settle(self, is_inverted: bool) -> None:
+        self.is_inverted = is_inverted
+        self.is_settled = True
+        self._stated_sign = 0
+
     def allows_charging(self) -> bool:
         # Some units have their state backwards too, and then a parked bike seems to charge.
         return self._stated_sign >= 0 and (not self.is_corrected or self._current_sign != 0)
 
     def note(self, values: "PackValues") -> None:
-        if "state" in values:
+        if "state" in values and not self.is_settled:
             self._stated_sign = _SIGNS.get(values["state"], 0)
             self._is_state_new = True
         if "current_ma" in values:

@@ -45,7 +45,7 @@ class SerialPoller(LinkPoller):
             return
         # The rest keep their order.
         self._candidates.sort(key=lambda each: self._rank(each[0], name))
-        self.name, self.link = self._next_link()
+        self._change_link()
         if self.link.dialect_count == 1:
             self.link.hurry()
         elif 0 <= dialect < self.link.dialect_count:
@@ -73,8 +73,15 @@ class SerialPoller(LinkPoller):
         is_hopeless = link.has_tried_all_dialects or link.round_count >= _ROUNDS_TO_CONVINCE
         if not (self.is_searching and is_hopeless):
             return False
-        self.name, self.link = self._next_link()
+        self._change_link()
         return True
+
+    def _change_link(self) -> None:
+        """Go on to the next protocol, and keep a sign that a ride has shown."""
+        direction = self.link.direction
+        self.name, self.link = self._next_link()
+        if direction.is_settled:
+            self.link.direction = direction
 
     def _next_link(self) -> "tuple[str, Link]":
         config = self._config

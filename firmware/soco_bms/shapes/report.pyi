@@ -62,7 +62,9 @@ class RadioState(TypedDict):
     cause: str | None
     signal_dbm: int | None
     # The rest came with release 1.3.0, as did all that is marked so below.
+    # Of the pack that is read or looked for, and how many packs there are.
     address: NotRequired[str]
+    pack_count: NotRequired[int]
     # The same two as coded values, which `_words.py` explains.
     status: NotRequired[Coded]
     failure: NotRequired[Coded | None]
@@ -109,7 +111,8 @@ class SourceState(TypedDict):
     # One of `sources.NAMES`.
     name: str
     # reading, or starting. One that could not start: too_small, no_memory, failed.
-    # The gauge: no_voltage, misfit. A BMS: no_answer, garbled, no_cells, implausible.
+    # The gauge: no_voltage, misfit. A BMS: no_answer, garbled, no_cells, implausible,
+    # wrong_pack (it carries none of the bike's load).
     # An owner's program: implausible.
     # The gauge behind a BMS: misfit, wrong_cells, no_memory, failed.
     # Daly's active balancer in a BMS's place: balancer.
@@ -135,6 +138,8 @@ class SourceState(TypedDict):
     gauge: NotRequired[SourceState]
     values: NotRequired[Percentages]
     # Release 1.3.0: what the status tells beside the codes.
+    # Whether a ride has shown the sign.
+    is_sign_settled: NotRequired[bool]
     is_unstarted: NotRequired[bool]
     store_failure: NotRequired[Coded]
     link: NotRequired[LinkState]
@@ -160,6 +165,7 @@ class States(TypedDict):
     # Release 1.3.0. Its report has no details and no events, which are worded from these codes.
     events: NotRequired[list[tuple[Any, ...]]]
     last_error: NotRequired[Coded | None]
+    poll_period_ms: NotRequired[int]
     settings_path: NotRequired[str]
     # What each part tells of itself, by its name.
     parts: NotRequired[dict[str, Any]]

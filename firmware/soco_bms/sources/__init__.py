@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ..shapes.config import SourceConfig
     from ..tracking.controller import Controller
 
-    Publish = Callable[[dict[str, int]], None]
+    Publish = Callable[[dict[str, int] | None], None]
 
 # Each is a module here that has a function `open_source`. `build` takes along what that imports.
 NAMES = ("knobs", "fixed", "gauge", "pack", "radio_pack", "own")

@@ -101,6 +101,8 @@ class BmsGauge:
         self._gain = 1.0
         self._comparison_count = 0
         self._is_scaled = False
+        # The gain and `_is_scaled` from before the first comparison since power-on.
+        self._unscaled: tuple[float, bool] | None = None
         self._is_from_divider = False
 
     @property
@@ -148,6 +150,24 @@ class BmsGauge:
             self._is_from_divider = True
             self._turns = self._estimate(voltage_v, current_a, None)
         await self._finish_sample()
+
+    def forget(self) -> None:
+        """Drop all that it has learned, and the sample under way."""
+        self._turns = None
+        self.memory.forget()
+        self.cells = Cells(self.memory.estimator.pack[0])
+        self.reading = None
+        self._heard_ms = 0
+
+    def disown(self) -> None:
+        """Drop the charge and the divider's scale, which came from another pack."""
+        self._turns = None
+        self.memory.estimator.restart()
+        self.cells = Cells(self.memory.estimator.pack[0])
+        self.silent_ms = _LONGEST_MS
+        if self._unscaled:
+            self.gain, self._is_scaled = self._unscaled
+            self._comparison_count = 0
 
     def calibrate(self, voltage_v: object) -> None:
         if not self.divider:
@@ -261,6 +281,7 @@ class BmsGauge:
         gain = reading.voltage_mv / 1000 / measured_v if measured_v else 0
         if not LEAST_GAIN <= gain <= MOST_GAIN:
             return
+        self._unscaled = self._unscaled or (self.gain, self._is_scaled)
         is_unchecked = self._is_from_divider and not self._is_scaled
         if is_unchecked and abs(gain - self.gain) > _MISLEADING_GAIN:
             self.memory.estimator.restart(is_scale_new=True)

@@ -1,7 +1,10 @@
 """What the sources that read an aftermarket BMS share."""
 
 from .. import clock
+from ..flash.store import Store
 from ..policy import ReadingPolicy
+from ..tracking._load_check import LoadCheck
+from ..tracking._pack_memory import FORMAT, PACKS_FILE, PackMemory
 from . import GAUGE, PACK, TaskSource
 
 TYPE_CHECKING = False
@@ -20,13 +23,18 @@ class BridgeSource(TaskSource):
     """With a `gauge`, the bike is told that gauge's percentage in place of the BMS's own."""
 
     kind = PACK
+    # What the pack is remembered by.
+    address = "wire"
     gauge: "BmsGauge | None" = None
+    packs_store: "Store | None" = None
 
     def __init__(
         self, config: "SourceConfig", poller: "LinkPoller", controller: "Controller"
     ) -> None:
         super().__init__(config)
         self.poller = poller
+        self.check = LoadCheck(controller)
+        self.memory = PackMemory()
         self.ignored_probes = config["link"].get("ignored_probes", ())
         self._controller = controller
         self._policy = ReadingPolicy(config, controller)
@@ -39,10 +47,18 @@ class BridgeSource(TaskSource):
 
     @property
     def alarms(self) -> "tuple[str, ...]":  # type: ignore[override]
+        if self.check.is_idle:
+            return ("wrong pack",)
         return self._alarms + self.gauge.alarms if self.gauge else self._alarms
 
     def may_charge(self) -> bool:
         return self._controller.is_standing and self.poller.link.direction.allows_charging()
+
+    def recall_packs(self, root: str) -> Store:
+        """Before the first reading: recall what earlier rides have shown of the BMS."""
+        self.packs_store = Store(root, PACKS_FILE, FORMAT, self.memory)
+        self._use_known_sign()
+        return self.packs_store
 
     async def run(self, publish: "Publish", now_ms: int) -> None:
         while True:
@@ -53,13 +69,44 @@ class BridgeSource(TaskSource):
                     alarms.add("output off")
                 self._alarms = tuple(sorted(alarms))
             if reading:
-                if self.gauge:
+                reading = await self._checked(reading, now_ms)
+                if reading and self.gauge:
                     # In turns of its own: beside the gauge the heap is fuller, and turns slower.
                     await clock.pause(0)
                     await self.gauge.take(reading)
                     now_ms = await clock.pause(0)
-                publish(self._values_of(reading, now_ms))
+                if reading:
+                    publish(self._values_of(reading, now_ms))
+                elif self.check.is_idle:
+                    publish(None)
             now_ms = await clock.pause(0)
+
+    async def _checked(self, reading: "Reading", now_ms: int) -> "Reading | None":
+        """Return the reading, unless the bike shows it to be false."""
+        finding = self.check.note(reading, now_ms)
+        if finding == "reversed":
+            direction = self.poller.link.direction
+            direction.settle(not direction.is_inverted)
+            self.memory.keep_sign(self.address, direction.is_inverted)
+            if self.gauge:
+                self.gauge.forget()
+                if self.check.at_rest:
+                    # A first guess under load would be much worse.
+                    await self.gauge.take(self.check.at_rest)
+            return None
+        if finding == "idle":
+            self._reject()
+        return None if self.check.is_idle else reading
+
+    def _reject(self) -> None:
+        """Undo what a pack has done that turns out not to be the bike's."""
+        if self.gauge:
+            self.gauge.disown()
+
+    def _use_known_sign(self) -> None:
+        is_inverted = self.memory.known["signs"].get(self.address)
+        if is_inverted is not None:
+            self.poller.link.direction.settle(is_inverted)
 
     def _values_of(self, reading: "Reading", now_ms: int) -> "dict[str, int]":
         if self._without_probes:

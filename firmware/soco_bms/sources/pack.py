@@ -1,12 +1,12 @@
 """An aftermarket BMS on a second serial port."""
 
 from .._pack_uart import PackUart
+from ..flash.store import Store
 from ..packs.poller import SerialPoller
 from .bridge import BridgeSource
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..flash.store import Store
     from ..packs.poller import PackPort
     from ..shapes.config import SourceConfig
     from ..tracking.controller import Controller
@@ -30,7 +30,6 @@ class PackSource(BridgeSource):
     def remember(self, root: str) -> "Store | None":
         if not self._serial_poller.has_choice:
             return None
-        from ..flash.store import Store
         from ..packs.memory import FORMAT, LINK_FILE, LinkMemory
 
         self.store = Store(root, LINK_FILE, FORMAT, LinkMemory(self._serial_poller))

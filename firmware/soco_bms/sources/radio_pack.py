@@ -1,5 +1,6 @@
 """An aftermarket BMS over Bluetooth."""
 
+from .._modules import load
 from ..radio.reader import Reader
 from . import RADIO_PACK
 from .bridge import BridgeSource
@@ -25,9 +26,12 @@ class RadioPackSource(BridgeSource):
         tell: "Callable[[object], None]",
     ) -> None:
         self.reader = Reader(config["link"], radio, tell)
-        self.address: str = config["link"]["bluetooth"]
+        self.address = config["link"]["bluetooth"]
         super().__init__(config, self.reader, controller)
 
 
 def open_source(config: "SourceConfig", parts: "Parts") -> RadioPackSource:
-    return RadioPackSource(config, parts.radio(), parts.controller, parts.tell)
+    source_type = RadioPackSource
+    if "packs" in config["link"]:
+        source_type = load("sources._several_packs").SeveralPacksSource
+    return source_type(config, parts.radio(), parts.controller, parts.tell)

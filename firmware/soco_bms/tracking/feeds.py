@@ -26,9 +26,10 @@ class Feed:
         self.age_ms = 0
         self._aged_ms = now_ms
 
-    def take(self, values: "dict[str, int]", now_ms: int) -> None:
+    def take(self, values: "dict[str, int] | None", now_ms: int) -> None:
+        """Take new values. None takes back the last ones, which have proved false."""
         self.values = values
-        self.age_ms = 0
+        self.age_ms = 0 if values else FRESH_MS
         self._aged_ms = now_ms
 
     def age(self, now_ms: int) -> None:

@@ -63,6 +63,17 @@ def riding(*changes, text=FIXED, wait_ms=4500, **parts):
     return lambda folder: Rig(folder, text, **parts).then(*changes, wait_ms=wait_ms)
 
 
+def under_load(rig):
+    rig.bike.controller = rig.bike.controller._replace(current_da=300, speed_raw=1500)
+
+
+def with_a_reversed_sign(folder):
+    daly = Daly()
+    rig = Rig(folder, DALY, wired=daly).then(wait_ms=2000)
+    daly.current = 300
+    return rig.then(under_load, wait_ms=25_000)
+
+
 def by_radio(make, make_pack, **settings):
     return lambda folder: linked(folder, make, make_pack(), **settings)
 
@@ -217,6 +228,7 @@ ON_THE_BOARD = [
     ("bms_is_balancer", by_radio("daly", radio_balancer), "gives error 94"),
     ("bms_sees_no_cells", riding(text=JBD, wired=JBD_WITHOUT_CELLS), "sense wires"),
     ("bms_implausible", riding(text=DALY, wired=having(Daly(), soc=2000)), "reading of 200 %"),
+    ("wrong_pack", riding(under_load, text=DALY, wired=Daly(), wait_ms=45_000), "gives error 94"),
     (
         "current_reversed",
         riding(text=DALY, wired=having(Daly(), current=100, state=2), wait_ms=9000),
@@ -285,6 +297,7 @@ NOTES = [
     ("percentages_apart", riding(text=GAUGED % 18, wired=Pack(), wait_ms=62_000), "far apart"),
     ("no_current", riding(f.under_load(62, 0), text=GAUGE, wait_ms=30_000), "No key is wrong"),
     ("high_current", riding(f.under_load(63, 390), text=GAUGE, wait_ms=30_000), "another unit"),
+    ("sign_put_right", with_a_reversed_sign, "remembers it"),
     ("early_cut_off", riding(f.cut_off_by_the_bms, text=GAUGE), "board forget"),
     ("not_calibrated", riding(text=GAUGE), "board calibrate VOLTS --port"),
     ("memory_set_aside", riding(f.file_on_board("soco_gauge.json", "{"), text=GAUGE), "afresh"),

@@ -28,6 +28,7 @@ _BY_STATE = {
     "garbled": "bms_garbled",
     "no_cells": "bms_sees_no_cells",
     "implausible": "bms_implausible",
+    "wrong_pack": "wrong_pack",
 }
 # While there is no fresh reading.
 _BY_OWN_STATE = {"reading": "own_unfed", "implausible": "own_implausible"}
@@ -119,6 +120,8 @@ def source_notes(config: "BoardConfig", states: "States") -> Iterator[Verdict]:
             yield verdict("not_calibrated")
         if (doubt := state.get("doubt")) and doubt[0] != "above_full":
             yield verdict(doubt[0])
+        if state.get("is_sign_corrected") and state.get("is_sign_settled"):
+            yield verdict("sign_put_right")
         if floor_v := state.get("floor_v"):
             yield verdict("early_cut_off", cell_v=floor_v)
         if state.get("store") == "set_aside":
@@ -142,7 +145,7 @@ def _why_no_reading(state: "SourceState") -> str | None:
     radio = state.get("radio")
     if state["name"] == sources.OWN and state["code"] in _BY_OWN_STATE:
         return _BY_OWN_STATE[state["code"]]
-    if not radio:
+    if not radio or state["code"] == "wrong_pack":
         return _BY_STATE.get(state["code"])
     if radio["code"] in _BY_RADIO_STATE:
         return _BY_RADIO_STATE[radio["code"]]
@@ -168,7 +171,7 @@ def _verdict(
         source=_title(state),
         detail=state.get("detail"),
         pin=gpio_name(config["port"], source["gauge"]["pin"]) if "gauge" in source else None,
-        address=source["link"].get("bluetooth") if "link" in source else None,
+        address=" or ".join(_addresses(config)),
         signal="" if signal_dbm is None else f" at {signal_dbm} dBm",
     )
 
@@ -179,7 +182,7 @@ def _misconfigured(config: "BoardConfig", state: "SourceState") -> Iterator[Verd
     # Behind a BMS the voltage is the BMS's, and the alarm is all there is to say.
     if (state.get("doubt") or "_")[0] == "above_full" and config["source"]["kinds"][0] == "gauge":
         yield verdict("above_full")
-    if state.get("is_sign_corrected"):
+    if state.get("is_sign_corrected") and not state.get("is_sign_settled"):
         setting = "false" if config["source"]["link"]["is_current_inverted"] else "true"
         yield verdict("current_reversed", setting=setting)
     ignored = _ignored_probes(config)
@@ -193,6 +196,13 @@ def _misconfigured(config: "BoardConfig", state: "SourceState") -> Iterator[Verd
             others_c=max(c for number, c in probes_c.items() if number not in hot),
             ignored=sorted([*ignored, *hot]),
         )
+
+
+def _addresses(config: "BoardConfig") -> list[str]:
+    source = config["source"]
+    if "link" not in source or "bluetooth" not in source["link"]:
+        return []
+    return source["link"].get("packs", [source["link"]["bluetooth"]])
 
 
 def _ignored_probes(config: "BoardConfig") -> list[int]:

@@ -29,6 +29,8 @@ def needed_files(config: "BoardConfig") -> list[Path]:
     if "link" in source:
         # A link loads some of these by a name that it only learns on the bike.
         wanted += _modules_in("packs")
+        if "packs" in source["link"]:
+            wanted.append("soco_bms.sources._several_packs")
         if "gauge" in source["link"]:
             wanted.append("soco_bms.sources._bms_gauge")
     if sources.RADIO_PACK in sources.names_in(source):

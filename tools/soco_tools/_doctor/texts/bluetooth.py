@@ -5,7 +5,8 @@ from .text import ASK_THE_BOARD, REPORT, SEND_A_REPORT, Text
 TEXTS = {
     "bluetooth_not_heard": Text(
         "The board does not hear the BMS at {address}. {effect}",
-        "The BMS is out of range or asleep, or the phone app is connected to it.",
+        "The BMS is out of range or asleep, or the phone app is connected to it. Another pack "
+        "in the bike is only read if its address is in the configuration too.",
         "Close the app, wake the BMS with a load or its charger, and see what is in range:",
         "board scan",
         is_expected_on_a_desk=True,

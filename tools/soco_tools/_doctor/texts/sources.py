@@ -113,6 +113,17 @@ TEXTS = {
         "Write invert_current = {setting} under [link]. $edit_and_install:",
         "setup",
     ),
+    "sign_put_right": Text(
+        "The BMS said that it was charging while the bike drove, so its current's sign is "
+        "reversed. The board has put that right, and remembers it.",
+    ),
+    "wrong_pack": Text(
+        "The BMS carried none of the load while the bike drove, so it is not this bike's pack. "
+        "{effect}",
+        "It is a spare pack within radio range, or its output is switched off.",
+        "Pick the BMS of the pack in the bike. If you swap packs, pick all of them:",
+        "setup",
+    ),
     "hot_probe": Text(
         "The BMS's {readings}, and no other more than {others_c:g} C. The bike is told the "
         "hottest.",
