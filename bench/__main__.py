@@ -108,6 +108,10 @@ def _parts(poll_count: int) -> dict[str, tuple[str, Columns]]:
                 f"{link}, {runtime}": partial(recovery.measure_recovery, link, is_on_unix_port)
                 for runtime, is_on_unix_port in (("CPython", False), ("unix port", True))
                 for link in ("wire", "radio")
+            }
+            | {
+                f"{link}, under load": partial(recovery.measure_recovery, link, is_under_load=True)
+                for link in ("wire", "radio")
             },
         ),
         "wear": ("The gauge's file on a Pico's littlefs", {"measured": wear.measure_wear}),

@@ -12,6 +12,7 @@ from .figures import Figure
 _ROOT = Path(__file__).resolve().parents[1]
 _RIDE_COUNT = 2500
 _UNIX_PORT_RIDE_COUNT = 500
+_LOADED_RIDE_COUNT = 200
 _PROMISED_S = 10
 # The tests use 0.
 _SEED = 1
@@ -32,9 +33,13 @@ def hunt(*words: object) -> dict[str, Any]:
     return result
 
 
-def measure_recovery(link: str, is_on_unix_port: bool = False) -> list[Figure]:
+def measure_recovery(
+    link: str, is_on_unix_port: bool = False, is_under_load: bool = False
+) -> list[Figure]:
     words = ("--link", link, "--seed", _SEED)
-    if is_on_unix_port:
+    if is_under_load:
+        found = hunt(*words, "--rides", _LOADED_RIDE_COUNT, "--under-load")
+    elif is_on_unix_port:
         found = hunt(*words, "--rides", _UNIX_PORT_RIDE_COUNT, "--unix-port")
     else:
         found = hunt(*words, "--rides", _RIDE_COUNT)

@@ -11,7 +11,7 @@ from bench.unix_port import run_micropython
 from recovery.hunt import hunt, on_cpython, on_unix_port
 from recovery.injection import LineInjector
 from recovery.ride import Ride
-from recovery.scenarios import SCENARIOS, Scenario, setup_of
+from recovery.scenarios import SCENARIOS, UNDER_LOAD, Scenario, setup_of
 
 RELEASE_1_1_0 = "5ca95d9"
 RELEASE_1_2_0 = "a30d1b0"
@@ -37,6 +37,31 @@ def test_no_sequence_of_faults_breaks_an_invariant(is_by_radio, has_fallback):
 def test_nor_with_the_gauge_behind_the_bms():
     scenarios = [scenario for scenario in SCENARIOS if scenario.is_gauged]
     assert hunt(scenarios, ride_count=10)["polls"] > 300
+
+
+@pytest.mark.parametrize("pack_count", [1, 2])
+def test_nor_under_load_with_false_signs_offsets_and_swaps(pack_count):
+    scenarios = [scenario for scenario in UNDER_LOAD if scenario.pack_count == pack_count]
+    assert hunt(scenarios, ride_count=8, shrinks=False)["polls"] > 2000
+
+
+@pytest.mark.skipif(not has_commit(RELEASE_1_2_0), reason="this clone lacks release 1.2.0")
+@pytest.mark.parametrize(
+    ("fault", "breach"),
+    [
+        (("swap_packs", {}, 0), "a false charge"),
+        (("misread_current", {"pack": 0, "sign": -1, "offset_da": 0}, 0), "a false charge"),
+        (("misread_current", {"pack": 0, "sign": 1, "offset_da": 12}, 0), "a locked motor"),
+    ],
+    ids=["a spare pack", "a reversed sign", "an offset"],
+)
+@needs_unix_port
+def test_release_1_2_0_believes_a_false_bms_and_this_one_does_not(fault, breach):
+    ride = ("ride_under_load", {"draw_a": 30, "duration_ms": 130_000, "standing_ms": 15_000}, 0)
+    setup = setup_of(UNDER_LOAD[0], 1000, 1)
+    old = on_unix_port(setup, [fault, ride], checkout_of(RELEASE_1_2_0) / "firmware")
+    assert old["breach"].startswith(breach)
+    assert on_unix_port(setup, [fault, ride]).get("breach") is None
 
 
 @needs_unix_port

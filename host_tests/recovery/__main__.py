@@ -6,7 +6,7 @@ import sys
 from functools import partial
 
 from .releases import add_missing_names
-from .scenarios import SCENARIOS, configuration
+from .scenarios import SCENARIOS, UNDER_LOAD, configuration
 
 
 def _use_firmware_in(folder):
@@ -25,13 +25,14 @@ def main():
     parser.add_argument("--link", choices=("wire", "radio"), help="default: both")
     parser.add_argument("--pack", help="only this one of recovery/packs.py")
     parser.add_argument("--faults", nargs="+", help="only these of recovery/hunt.py")
+    parser.add_argument("--under-load", action="store_true", help="see recovery/loads.py")
     parser.add_argument("--firmware", help="the folder that holds another soco_bms")
     parser.add_argument("--unix-port", action="store_true", help="ride on MicroPython")
     parser.add_argument("--no-shrink", action="store_true", help="report the steps as found")
     options = parser.parse_args()
     scenarios = [
         scenario
-        for scenario in SCENARIOS
+        for scenario in (UNDER_LOAD if options.under_load else SCENARIOS)
         if options.pack in (None, scenario.pack)
         and options.link in (None, "radio" if scenario.is_by_radio else "wire")
     ]

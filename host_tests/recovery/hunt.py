@@ -85,6 +85,7 @@ _ON_EITHER_LINK = {
         # The first places load the code that tries twice, while the heap is still empty.
         error_at=st.none() | st.integers(20, 500) | st.integers(20, 1500),
     ),
+    "pace": _step("slow_the_bus", period_ms=_one_of(1000, 3000, 5000)),
     "repl": _step(
         "pause_from_repl",
         calls=st.just(("stop", "start")),
@@ -104,6 +105,23 @@ _ON_THE_RADIO = {
     ),
 }
 FAULTS = _ON_EITHER_LINK | _ON_THE_RADIO
+# Every ride under load draws from all of these.
+_UNDER_LOAD = [
+    _step(
+        "ride_under_load",
+        draw_a=st.integers(8, 60),
+        duration_ms=st.just(135_000) | st.integers(0, 60_000),
+        standing_ms=_one_of(0, 15_000),
+    ),
+    _step(
+        "misread_current",
+        pack=_one_of(0, 1),
+        sign=_one_of(1, -1),
+        offset_da=_one_of(0, 12, 20, -20),
+    ),
+    _step("charge", duration_ms=_TIMES_MS),
+    _step("swap_packs"),
+]
 
 
 @st.composite
@@ -115,6 +133,8 @@ def _rides(draw, scenarios, faults):
     kinds = draw(st.lists(st.sampled_from(possible), min_size=1)) if possible else []
     # Shrinking turns each step that it can into the first of these.
     choices = [_step("do_nothing"), *[FAULTS[name] for name in kinds] * 3]
+    if scenario.pack_count:
+        choices += [_UNDER_LOAD[0], *_UNDER_LOAD] * max(len(kinds), 1)
     step = st.sampled_from(choices).flatmap(lambda choice: choice)
     steps = draw(st.lists(step, min_size=_STEP_COUNT, max_size=_STEP_COUNT))
     return scenario, draw(st.integers(1, 40_000)), draw(st.integers(1, 99)), steps

@@ -21,8 +21,9 @@ _DEFAULT_C = 25
 _WATCHDOG_MS = 8000
 # 2.8 km/h.
 _MOVING_RAW = 100
-# A board that hears nothing of the controller may go by its last word for 2 s.
+# A board that hears nothing of the controller may go by its last word for 2 s, or 3 rounds.
 _STALE_SPEED_MS = 2400
+_USUAL_PERIOD_MS = 358
 
 
 def xor_of(data):
@@ -39,6 +40,7 @@ class Judge:
         self.breaches = []
         self.last_fault_end_ms = self.longest_recovery_ms = 0
         self.poll_count = self.charging_count = 0
+        self.period_ms = _USUAL_PERIOD_MS
         self._board = board
         self._fallback = setup["fallback"]
         self._is_gauged = setup["is_gauged"]
@@ -59,7 +61,7 @@ class Judge:
     def note_missed_frames(self, duration_ms):
         """The board may miss some of the bike's frames."""
         self._may_miss_until_ms = max(
-            self._may_miss_until_ms, self._board.now_ms + duration_ms + 400
+            self._may_miss_until_ms, self._board.now_ms + duration_ms + self.period_ms + 42
         )
 
     def note_burst_error(self):
@@ -122,13 +124,22 @@ class Judge:
             told = struct.unpack_from("BBbb", reply, 5)
             self._require(self._was_given(told), f"a reading that the source did not give, {told}")
             self._judge_flag(is_charging=reply[14] == 1)
+        self._judge_truth(told)
+
+    def _judge_truth(self, told):
         voltage_v, temp_c, current_a = self._true_told
-        fault_free_ms = self._board.now_ms - _JUDGED_AFTER_MS - self.last_fault_end_ms
         true_pcts = _GAUGED_PCT if self._is_gauged else [self._bms.soc_pct]
-        if told not in [(voltage_v, soc_pct, temp_c, current_a) for soc_pct in true_pcts]:
-            self.longest_recovery_ms = max(self.longest_recovery_ms, fault_free_ms)
+        truths = [(voltage_v, soc_pct, temp_c, current_a) for soc_pct in true_pcts]
+        self._judge_promise(told, told in truths)
+
+    def _judge_promise(self, told, is_true):
+        if not is_true:
+            # On a slow bus the radio waits longer for its turns.
+            slower_ms = self.period_ms - _USUAL_PERIOD_MS
+            fault_free_ms = self._board.now_ms - _JUDGED_AFTER_MS - self.last_fault_end_ms
+            self.longest_recovery_ms = max(self.longest_recovery_ms, fault_free_ms - slower_ms)
             words = f"{fault_free_ms:.0f} ms after the last fault, the bike is told {told}"
-            self._require(fault_free_ms < PROMISED_MS, "the promise: " + words)
+            self._require(fault_free_ms < PROMISED_MS + slower_ms, "the promise: " + words)
 
     def _was_given(self, told):
         voltage_v, soc_pct, temp_c, current_a = told
@@ -137,7 +148,14 @@ class Judge:
         if (voltage_v, true_told[1] if temp_c == _DEFAULT_C else temp_c, current_a) == true_told:
             if self._is_gauged and soc_pct in _GAUGED_PCT:
                 return True
-            return self._board.now_ms - self._bms.given_ms.get(soc_pct, -1e9) < _OLDEST_MS
+            return self._is_recent_charge(soc_pct)
+        return self._is_fallbacks(told)
+
+    def _is_recent_charge(self, soc_pct):
+        return self._board.now_ms - self._bms.given_ms.get(soc_pct, -1e9) < _OLDEST_MS
+
+    def _is_fallbacks(self, told):
+        voltage_v, soc_pct = told[:2]
         if self._fallback == "gauge":
             # That is the middle of its cells' curve.
             return voltage_v == round(GAUGE_V) and 45 <= soc_pct <= 55
@@ -149,6 +167,6 @@ class Judge:
             now_ms = self._board.now_ms
             may_not_know = (
                 self._moving_since_ms < self._may_miss_until_ms
-                and now_ms - self._moving_since_ms < _STALE_SPEED_MS
+                and now_ms - self._moving_since_ms < max(_STALE_SPEED_MS, 3 * self.period_ms)
             )
             self._require(may_not_know, "the charging flag while moving")

@@ -36,7 +36,9 @@ def play(setup, steps, flash, injector):
 
     A step is the name of a method of Ride, its arguments, and how long to ride on after it.
     """
-    ride = Ride(setup, flash, injector)
+    from .loads import LoadedRide
+
+    ride = (LoadedRide if setup["pack_count"] else Ride)(setup, flash, injector)
     judge = ride.judge
     try:
         ride.power_on()
@@ -95,10 +97,12 @@ class _BikesWire:
 class Ride:
     """`errors` says when and where each injected error was raised."""
 
+    judge_type = Judge
+
     def __init__(self, setup, flash, injector):
         config = setup["config"]
         link = config["source"]["link"]
-        make = make_of(setup["pack"], setup["is_by_radio"])
+        make = self._make_of(setup)
         write(flash + "/soco_config.json", json.dumps(config).encode())
         chip = _CHIPS.get(setup["board"], "esp32s3")
         board = VirtualBoard(
@@ -113,7 +117,7 @@ class Ride:
             divider_v = GAUGED_V if setup["is_gauged"] else GAUGE_V
             board.volts[gauge["pin"]] = divider_v / gauge["ratio"]
         de_pins = [part["de"] for part in (config["bus"], link) if part.get("de") is not None]
-        self.judge = Judge(board, setup, make.told, self.bms, de_pins)
+        self.judge = self.judge_type(board, setup, make.told, self.bms, de_pins)
         self._polls = Channel(board.after, self._note_bus_fault)
         self.bike = Bike(_BikesWire(board, self.judge, self._polls, injector))
         self.console = None
@@ -126,6 +130,9 @@ class Ride:
         self._simulators_modules = set(sys.modules)
         self._plain_open = builtins.open
         builtins.open = self._open
+
+    def _make_of(self, setup):
+        return make_of(setup["pack"], setup["is_by_radio"])
 
     def close(self):
         self._injector.disarm()
@@ -166,11 +173,11 @@ class Ride:
             left_ms = self.judge.last_fault_end_ms + PROMISED_MS - self.board.now_ms
             if left_ms <= 0:
                 return
-            self.run(left_ms + _WATCHED_MS)
+            self.run(left_ms + _WATCHED_MS + 2 * self.judge.period_ms)
 
-    def set_speed(self, speed_raw):
+    def set_speed(self, speed_raw, current_da=0):
         old = self.bike.controller
-        self.bike.controller = type(old)(*(old[:2] + (speed_raw,) + old[3:]))
+        self.bike.controller = type(old)(*(old[:1] + (current_da, speed_raw) + old[3:]))
 
     # The steps, which hunt.py draws. Each begins a fault, so the next one may overlap with it.
 
@@ -182,6 +189,12 @@ class Ride:
         self.set_speed(0)
         self.run(standing_ms)
         self.set_speed(_RIDING_RAW)
+
+    def slow_the_bus(self, period_ms):
+        """For the rest of the ride. The board needs two rounds to see it."""
+        self.judge.period_ms = max(self.judge.period_ms, period_ms)
+        self.bike.slot_ms = self.judge.period_ms / 3
+        self._note_bus_fault(3 * period_ms)
 
     def damage_messages(self, channel, kind, skipped, count, share):
         getattr(self.bms, channel).add_faults(kind, skipped, count, share)

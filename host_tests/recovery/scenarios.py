@@ -26,6 +26,8 @@ class Scenario(NamedTuple):
     fallback: str | None
     # With charge = "gauge".
     is_gauged: bool = False
+    # For a ride under load, how many of its two packs are configured.
+    pack_count: int = 0
 
 
 @cache
@@ -35,7 +37,9 @@ def configuration(scenario):
     text = f"source.type = '{source_type}'\n{_FALLBACKS[scenario.fallback]}"
     if scenario.is_gauged:
         text += "source.charge = 'gauge'\n" + M50_PACK * (scenario.fallback != "gauge")
-    if scenario.is_by_radio:
+    if scenario.pack_count == 2:
+        text += "link.bluetooth = ['C8:47:8C:00:00:01', 'C8:47:8C:00:00:02']\n"
+    elif scenario.is_by_radio:
         text += "link.bluetooth = 'C8:47:8C:00:00:01'\n"
         text += f"link.password = '{PASSWORD}'\n" * (scenario.pack == "locked JBD")
     elif scenario.board == "pico":
@@ -65,4 +69,9 @@ SCENARIOS += [
     Scenario("Daly", is_by_radio, _board(is_by_radio, is_esp32, "gauge"), is_auto, fallback, True)
     for is_by_radio, is_esp32, is_auto in product((False, True), repeat=3)
     for fallback in _FALLBACKS
+]
+UNDER_LOAD = [
+    Scenario("Daly", by_radio, _board(by_radio, is_esp32, None), is_auto, fallback, False, count)
+    for by_radio, count in ((False, 1), (True, 1), (True, 2))
+    for is_esp32, is_auto, fallback in product((0, 1), (False, True), (None, "fixed"))
 ]
