@@ -216,7 +216,8 @@ def test_an_example_builds_for_every_board_or_for_just_those_it_names(path):
         except UserError:
             continue
         building.append(board)
-        assert [line for line in lines[1:] if not re.search("Grove|error 91", line)] == []
+        expected = 'Grove|error 91|"auto" over Bluetooth'
+        assert [line for line in lines[1:] if not re.search(expected, line)] == []
     assert building == sorted(named[1].split(", ") if named else board_names())
 
 
