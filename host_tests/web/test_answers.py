@@ -122,6 +122,31 @@ def test_a_bms_is_picked_from_the_air_and_the_board_keeps_its_secrets(open_page,
     assert "918273" not in report and "02:00:00" not in report
 
 
+def test_several_packs_are_ticked_or_typed_and_come_back_with_their_file(open_page, pico):
+    pico.port.simulation.board.radio.peripherals.append(device(7, named(b"JK_SPARE")))
+    owner = open_page(pico)
+    owner.connect()
+    owner.go_to("answer")
+    owner.sees("DL-SIMULATED").click()
+    owner.sees("Source: daly BMS")
+    owner.sees("JK_SPARE").click()
+    both = "02:00:00:00:00:01 or AA:00:00:00:00:07"
+    owner.sees(f"Source: auto, any JK, ANT, JBD or Daly, over Bluetooth at {both}")
+    typed = owner.page.locator('input[name="bluetooth"]')
+    typed.fill(typed.input_value() + ", c8478c000001")
+    owner.sees(f"{both} or C8:47:8C:00:00:01")
+    owner.sees("C8:47:8C:00:00:01, not heard now")
+    assert owner.accessibility_faults() == []
+    saved = owner.saved("Save bike.toml")
+
+    owner.sees("JK_SPARE").click()
+    owner.sees("at 02:00:00:00:00:01 or C8:47:8C:00:00:01")
+    owner.give("Load a bike.toml", "bike.toml", saved)
+    owner.sees("The answers start from bike.toml")
+    owner.expects('input[name="device"]:checked', "to_have_count", 3)
+    assert owner.saved("Save bike.toml") == saved
+
+
 def test_ticks_outlast_a_reload_and_belong_to_their_circuit(open_page):
     owner = open_page()
     owner.go_to("wire")

@@ -21,8 +21,9 @@ from .wording import NOT_READY as NOT_READY
 _TITLE = "A report by soco-bms doctor. Passwords, serial numbers and addresses are taken out."
 _VERDICT = "Verdict"
 _TAKEN_OUT = "(taken out)"
-_SECRET_KEYS = ("password", "bluetooth", "serial")
-_ADDRESS = re.compile(r"\b[0-9A-F]{2}(?:[:-][0-9A-F]{2}){5}\b", re.IGNORECASE)
+_SECRET_KEYS = ("password", "bluetooth", "packs", "serial")
+# The name of a pack's own file has its address with no colons.
+_ADDRESS = re.compile(r"\b[0-9A-F]{2}(?:[:-][0-9A-F]{2}){5}\b|(?<=_)[0-9A-F]{12}\b", re.IGNORECASE)
 _MASK = b"*"
 # Most of a serial number is letters and digits, which nothing else on this bus has in a row.
 _SERIAL_PART = re.compile(rb"[0-9A-Za-z_-]{5,}")

@@ -160,7 +160,8 @@ def scan(
         say("Listening for a few seconds")
         lines = calls.scan(repl, shows_all)
     _show(lines)
-    say(f"This offers the same list, and installs your choice:\n  {command('setup', port=port)}")
+    setup = command("setup", port=port)
+    say(f"This offers the same list, and installs your choice of one pack or several:\n  {setup}")
 
 
 @board.command(epilog=examples("board forget"))

@@ -65,9 +65,7 @@ def close(plan: Plan) -> Step:
             "Fix everything in the box, with the cable gland facing down. Tie the wires clear of "
             "the steering, the wheel and sharp edges."
         ),
-        Say("Keep the box near the BMS, with no metal between the two.")
-        if plan.config.link.bluetooth and "link" in plan.source
-        else None,
+        _keep_in_range(plan),
         *BIKE_ON,
         Observe(
             "Look at the dashboard, with no laptop.",
@@ -76,6 +74,15 @@ def close(plan: Plan) -> Step:
         ),
         *BIKE_OFF,
     )
+
+
+def _keep_in_range(plan: Plan) -> Say | None:
+    link = plan.source.get("link")
+    if not link or "bluetooth" not in link:
+        return None
+    if "packs" in link:
+        return Say("Keep the box near the place of each pack, with no metal between them.")
+    return Say("Keep the box near the BMS, with no metal between the two.")
 
 
 def _at_the_laptop(plan: Plan) -> Iterator[Action]:

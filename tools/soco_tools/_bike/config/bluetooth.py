@@ -15,18 +15,51 @@ PROTOCOLS_BY_TYPE = {
 }
 _ADDRESS = re.compile(r"[0-9A-F]{2}([:-]?)[0-9A-F]{2}(\1[0-9A-F]{2}){4}")
 _UUID = re.compile(r"[0-9A-F]{8}(-?[0-9A-F]{4}){3}-?[0-9A-F]{12}")
+MOST_PACKS = 4
 _PASSWORD_CHARS = 6
 PASSWORD_FORM = f"{_PASSWORD_CHARS} ASCII characters in straight quotes"
 
 
+def plain_address(text: str) -> str | None:
+    """Returns the address in capitals and with colons, or None if the text is not one."""
+    text = text.strip().upper()
+    if not _ADDRESS.fullmatch(text):
+        return None
+    return bytes.fromhex(re.sub("[:-]", "", text)).hex(":").upper()
+
+
 def checked_address(value: object) -> str:
     text = value.strip().upper() if isinstance(value, str) else ""
-    if _ADDRESS.fullmatch(text):
-        return bytes.fromhex(re.sub("[:-]", "", text)).hex(":").upper()
+    if address := plain_address(text):
+        return address
+    if sum(1 for _ in _ADDRESS.finditer(text)) > 1:
+        raise ValueError(
+            "has several addresses in one pair of quotes; each needs its own, in a list"
+        )
     problem = 'should be the BMS\'s address in quotes, such as "C8:47:8C:00:00:01"'
     if _UUID.fullmatch(text):
         problem += ", not the UUID that an iPhone or a Mac shows in its place"
     raise ValueError(f"{problem}\n{how_to_find_address()}")
+
+
+def checked_addresses(value: object) -> str | list[str]:
+    """Returns one address as text, even if it was given in a list, and several as a list."""
+    if not isinstance(value, list):
+        return checked_address(value)
+    if not value:
+        raise ValueError(f"is an empty list; give each pack's address\n{how_to_find_address()}")
+    if len(value) > MOST_PACKS:
+        raise ValueError(f"has {len(value)} addresses, and the board takes {MOST_PACKS} at most")
+    addresses: list[str] = []
+    for number, item in enumerate(value, 1):
+        try:
+            address = checked_address(item)
+        except ValueError as error:
+            raise ValueError(f"entry {number}, {item!r:.60}, {error}") from None
+        if address in addresses:
+            raise ValueError(f"has {address} twice, and each pack has an address of its own")
+        addresses.append(address)
+    return addresses if len(addresses) > 1 else addresses[0]
 
 
 def how_to_find_address() -> str:

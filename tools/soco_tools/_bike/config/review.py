@@ -60,7 +60,7 @@ def _bms(config: Config, resolved: "BoardConfig") -> str:
         parts = ["auto", "any known BMS" if is_any else " or ".join(link["protocols"])]
     if "bluetooth" in link:
         parts = ["auto", "any JK, ANT, JBD or Daly"] if name == "auto" else parts
-        parts.append(f"over Bluetooth at {link['bluetooth']}")
+        parts.append(f"over Bluetooth at {' or '.join(config.link.bluetooth_addresses)}")
     if link["address"] != 1:
         parts.append(f"address {link['address']}")
     if link["baud_rate"]:

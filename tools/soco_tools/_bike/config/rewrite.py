@@ -16,6 +16,9 @@ _TRUTH = {
 _SWITCHES = ("enabled", "keep_holding", "invert_current", "charging")
 _WORDS = ("type", "fallback", "chemistry", "serial", "bluetooth")
 _LISTS = ("rest_curve_mv", "ignore_probes")
+# The keys that take one word or a list of them, and what stands between the words.
+_BETWEEN = {"faults": r"\s*[,;]\s*", "bluetooth": r"[\s,;]+"}
+_BETWEEN_NUMBERS = r"\s*(?:[,;]|\.\.+|\bto\b)\s*|(?<=\d)-|\s+(?=-?\d)"
 _PINS = ("pin", "ntc_pin", "tx", "rx", "de", "sda", "scl")
 # By the end of a key: the units that may follow its number, and what each is worth in the key's.
 _UNITS = {
@@ -87,9 +90,7 @@ def _single(key: str, text: str) -> str | None:
 
 def _list(key: str, text: str) -> str | None:
     inside = _unquoted(text).strip("[](){} ,")
-    between = (
-        r"\s*[,;]\s*" if key == "faults" else r"\s*(?:[,;]|\.\.+|\bto\b)\s*|(?<=\d)-|\s+(?=-?\d)"
-    )
+    between = _BETWEEN.get(key, _BETWEEN_NUMBERS)
     # Elsewhere that dash parts a knob's two ends. Here it would drop the probes between them.
     if key == "ignore_probes" and re.search(r"-|\.\.|to", inside):
         return None
@@ -100,7 +101,7 @@ def _list(key: str, text: str) -> str | None:
 def _is_list(path: KeyPath, text: str) -> bool:
     if path[0] == "knob":
         return path[-1] != "pin"
-    return path[-1] in _LISTS or (path[-1] == "faults" and bool(re.search("[,[]", text)))
+    return path[-1] in _LISTS or (path[-1] in _BETWEEN and bool(re.search("[,[]", text)))
 
 
 def rewritten(path: KeyPath, text: str) -> str | None:

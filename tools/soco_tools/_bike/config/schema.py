@@ -21,7 +21,7 @@ from soco_bms.messages import SERIAL_LENGTH
 from ..._basics.advice import command
 from ..._basics.errors import suggest
 from ..._basics.names import plain_faults, plain_name
-from .bluetooth import checked_address, checked_password
+from .bluetooth import checked_addresses, checked_password
 
 # A BMS goes by its protocol.
 SOURCE_TYPES = (
@@ -231,10 +231,15 @@ class Link(Uart):
     baud: int | None = Field(default=None, ge=2400, le=230_400)
     invert_current: bool = False
     ignore_probes: Annotated[list[int], BeforeValidator(_probe_numbers)] = []
-    bluetooth: Annotated[str | None, BeforeValidator(checked_address)] = None
+    bluetooth: Annotated[str | list[str] | None, BeforeValidator(checked_addresses)] = None
     password: Annotated[str | None, BeforeValidator(checked_password)] = Field(
         default=None, repr=False
     )
+
+    @property
+    def bluetooth_addresses(self) -> list[str]:
+        """One for each pack, and none if the link is a wire."""
+        return [self.bluetooth] if isinstance(self.bluetooth, str) else self.bluetooth or []
 
 
 class Bus(Uart):

@@ -109,9 +109,13 @@ def link_config(
 
 
 def _link(source_type: str, link: Link) -> "LinkConfig":
-    if link.bluetooth:
+    if addresses := link.bluetooth_addresses:
         by_radio = link_config(protocols_by_radio(source_type), 1, None, link.invert_current)
-        return {**by_radio, "bluetooth": link.bluetooth, "password": link.password}
+        by_radio["bluetooth"] = addresses[0]
+        by_radio["password"] = link.password
+        if len(addresses) > 1:
+            by_radio["packs"] = addresses
+        return by_radio
     if source_type == "jk-ble":
         raise UserError(
             'source.type: "jk-ble" needs the BMS\'s address, as bluetooth under [link]\n'

@@ -37,7 +37,8 @@ _MENDED_CHARS = 1500
 
 _HEADER = re.compile(r"\[+ *([^\W\d][\w .-]*)\]*(.*)|[({<]?([A-Za-z]+)[\])}>:]*()")
 _ASSIGNMENT = re.compile(r"""([\w"'][\w ."'-]*?) *(?::=|=>|=+|:) *(.*)|([\w.]+) +(.*)""")
-_STARTS_STATEMENT = re.compile(r"""\s*(\[+\s*[^\W\d]|[\w"'][\w ."'-]*[=:])""")
+# The colons of a Bluetooth address assign nothing.
+_STARTS_STATEMENT = re.compile(r"""\s*(\[+\s*[^\W\d]|[\w"'][\w ."'-]*(=|:(?!\w\w:)))""")
 _COMMENT = re.compile(r"""("[^"]*"|'[^']*')|#.*""")
 # Misspelled too, since that is when its line is quoted.
 _PASSWORD_WORD = re.compile(
@@ -189,7 +190,7 @@ def _advice(statement: _Statement) -> str:
         header = f"[[{name}]]" if name == "knob" else f"[{name}]"
         return f"write `{header}`" + (" on a line of its own" if statement.value else "")
     # Other languages' comments and line ends.
-    value = re.sub(r"\s*(//.*|; +[^\d\s-].*|[;,])$", "", statement.value)
+    value = re.sub(r"\s*(//.*|; +[^\d\s\"'-].*|[;,])$", "", statement.value)
     if re.search(r"[\s,]\w+ ?=", value) and not value.startswith("{"):
         return "write each key on a line of its own"
     if path[-1] in _TABLES and len(path) == 1:

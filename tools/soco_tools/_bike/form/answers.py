@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, Protocol, TypeVar
 from .question import Question
 
 _Value = TypeVar("_Value")
+BETWEEN_ADDRESSES = ", "
 
 
 class Divider(NamedTuple):
@@ -23,6 +24,7 @@ class Answers:
     source: Literal["bluetooth", "gauge", "wire", "knobs", "fixed", "own"] | None = None
     # The BMS's protocol, or its make if it is read over Bluetooth.
     bms: str | None = None
+    # Each pack's address, with `BETWEEN_ADDRESSES` between them.
     bluetooth: str | None = None
     password: str | None = None
     socket: str | None = None

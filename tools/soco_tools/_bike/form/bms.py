@@ -1,14 +1,15 @@
 """The questions on a BMS: over Bluetooth or on a wire, and what stands in for it."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import partial
 
 from soco_bms import packs
 
-from ..config.bluetooth import checked_address, checked_password
+from ..config.bluetooth import MOST_PACKS, checked_addresses, checked_password, plain_address
 from ..config.memory import radio_and_charge_note, radio_and_gauge_note
 from ..config.schema import Profile
-from .answers import Sheet
+from .answers import BETWEEN_ADDRESSES, Sheet
 from .quantities import read_address
 from .question import NO_SECRET, YES_OR_NO, Choice, Question
 
@@ -46,38 +47,29 @@ _SOCKETS = (
 def ask_bluetooth(sheet: Sheet, makes_heard: Mapping[str, Sequence[str]]) -> str:
     """Returns the make."""
     earlier = sheet.earlier
-    address = sheet.ask(
+    before = (earlier.bluetooth or "").split(BETWEEN_ADDRESSES)
+    answer = sheet.ask(
         Question(
             "bluetooth",
             "The BMS's address",
             "Its address, such as C8:47:8C:00:00:01",
             earlier.bluetooth,
-            read_text=_read_bluetooth_address,
-            intro="The BMS's Android app shows its address. The UUID on an iPhone will not do.",
+            read_text=partial(read_bluetooth_addresses, earlier=before),
+            intro="The BMS's Android app shows its address. The UUID on an iPhone will not do. "
+            f"If you have several packs, give up to {MOST_PACKS} addresses, with commas between.",
         )
     )
-    likely = makes_heard.get(address or "", ())
-    is_same = address == earlier.bluetooth
-    known = earlier.bms if is_same else None
-    # What it advertises is a guess, and the owner's file may know better.
-    make = known or (likely[0] if len(likely) == 1 else "auto")
-    choices = (
-        Choice("auto", "auto", "I do not know: let the board find out", _UNKNOWN),
-        *(Choice(key, key, label) for key, label in MAKES.items()),
-    )
-    if len(likely) == 1 and make == likely[0]:
-        sheet.settle("bms", make)
-    else:
-        text = "Which make is it?"
-        is_new = len(likely) == 1
-        question = Question(
-            "bms", "BMS", text, make, choices, may_be_skipped=is_new, if_skipped=make
-        )
-        make = sheet.ask(question) or make
-    password = earlier.password if is_same else None
-    if make == "jbd" or (make == "auto" and "jbd" in (likely or MAKES)):
+    addresses = (answer or "").split(BETWEEN_ADDRESSES)
+    likely = {address: makes_heard.get(address, ()) for address in addresses}
+    kept_makes = {address: earlier.bms for address in addresses if address in before}
+    make = _ask_make(sheet, likely, kept_makes)
+    password = earlier.password if kept_makes else None
+    may_have_a_jbd = any("jbd" in (makes or MAKES) for makes in likely.values())
+    if make == "jbd" or (make == "auto" and may_have_a_jbd):
         kept = f'Password; leave it empty to keep it, or type "{NO_SECRET}" to remove it'
         intro = "Some JBDs have a password. It is not shown as you type, but the file holds it."
+        if len(addresses) > 1:
+            intro += " The one password serves all your packs."
         sheet.ask(
             Question(
                 "password",
@@ -95,11 +87,57 @@ def ask_bluetooth(sheet: Sheet, makes_heard: Mapping[str, Sequence[str]]) -> str
     return make
 
 
-def _read_bluetooth_address(text: str) -> str:
+def _ask_make(
+    sheet: Sheet, likely: Mapping[str, Sequence[str]], known: Mapping[str, str | None]
+) -> str:
+    """Asks unless the scan settles it. Both the `likely` and the `known` makes are by address."""
+    heard = {address: makes[0] for address, makes in likely.items() if len(makes) == 1}
+    is_each_heard = len(heard) == len(likely)
+    # What a BMS advertises is a guess, and the owner's file may know better.
+    make = _shared_make({known.get(address) or heard.get(address, "auto") for address in likely})
+    if is_each_heard and make == _shared_make(set(heard.values())):
+        sheet.settle("bms", make)
+        return make
+    text = "Which make is it?"
+    unsure = "I do not know: let the board find out"
+    if len(likely) > 1:
+        text = "Which make are they?"
+        unsure = "They differ, or I do not know: let the board find out"
+    choices = (
+        Choice("auto", "auto", unsure, _UNKNOWN),
+        *(Choice(key, key, label) for key, label in MAKES.items()),
+    )
+    question = Question(
+        "bms", "BMS", text, make, choices, may_be_skipped=is_each_heard, if_skipped=make
+    )
+    return sheet.ask(question) or make
+
+
+def _shared_make(makes: set[str]) -> str:
+    return min(makes) if len(makes) == 1 else "auto"
+
+
+def read_bluetooth_addresses(text: str, earlier: Sequence[str] = ()) -> str:
+    """Reads one address or several, and puts the `earlier` ones first, in their old order.
+
+    The order counts, since the files of a board that had one pack belong to the first.
+    """
+    words: list[str] = []
+    for part in re.split(r"""[,;"'\[\]]""", text):
+        # Spaces may stand between the pairs of one address, or between two addresses.
+        whole = plain_address("".join(part.split()))
+        words += [whole] if whole else part.split()
+    addresses = [address for address in map(plain_address, words) if address]
+    wrong = [word for word in words if not plain_address(word)]
+    if wrong or not addresses:
+        which = f', which "{wrong[0]:.40}" is not' if addresses else ""
+        raise ValueError(f"An address is six pairs of 0-9 and A-F{which}.")
     try:
-        return checked_address("".join(text.split()))
-    except ValueError:
-        raise ValueError("An address is six pairs of 0-9 and A-F.") from None
+        checked_addresses(addresses)
+    except ValueError as error:
+        raise ValueError(f"That {error}.") from None
+    kept = [address for address in earlier if address in addresses]
+    return BETWEEN_ADDRESSES.join(dict.fromkeys(kept + addresses))
 
 
 def _read_password(text: str) -> str:

@@ -20,8 +20,8 @@ def _own_spelling(name: str, keys: Iterable[str]) -> str | None:
     return next((key for key in keys if plain_name(key, [name]) == name), None)
 
 
-def _value_text(value: str | float | bool) -> str:
-    """JSON and TOML write numbers, truth values and ASCII text alike."""
+def _value_text(value: str | float | bool | list[str]) -> str:
+    """JSON and TOML write numbers, truth values, ASCII text and lists of it alike."""
     return json.dumps(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 

@@ -13,7 +13,7 @@ from ..config.bluetooth import PROTOCOLS_BY_TYPE
 from ..config.load import parse_config
 from ..config.schema import Config
 from ..config.sources import kind_of, source_config
-from .answers import Answers, Divider
+from .answers import BETWEEN_ADDRESSES, Answers, Divider
 from .battery import BIKES
 from .bms import ONLY_SOCKETS
 
@@ -83,7 +83,7 @@ def _bms_answers(config: Config) -> Answers:
         return Answers(
             source="bluetooth",
             bms=make_of(name) if name in PROTOCOLS_BY_TYPE else "auto",
-            bluetooth=link.bluetooth,
+            bluetooth=BETWEEN_ADDRESSES.join(link.bluetooth_addresses) or None,
             password=link.password,
             fallback=fallback,
             charge=config.source.charge,

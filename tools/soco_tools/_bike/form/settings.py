@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..config.load import load_profile
 from ..config.schema import Profile
-from .answers import Answers
+from .answers import BETWEEN_ADDRESSES, Answers
 from .battery import full_v_of
 from .gauge import ntc_pin
 
@@ -22,7 +22,7 @@ _TYPE_COMMENTS = {
 class Setting(NamedTuple):
     table: str
     key: str
-    value: str | float | bool
+    value: str | float | bool | list[str]
     comment: str
 
 
@@ -58,7 +58,10 @@ def settings_for(answers: Answers, board: str) -> list[Setting]:
 
 def _link(answers: Answers, profile: Profile) -> Iterator[Setting]:
     kit = profile.kit
-    if answers.bluetooth:
+    if answers.bluetooth and BETWEEN_ADDRESSES in answers.bluetooth:
+        addresses = answers.bluetooth.split(BETWEEN_ADDRESSES)
+        yield Setting("link", "bluetooth", addresses, "one for each pack")
+    elif answers.bluetooth:
         yield Setting("link", "bluetooth", answers.bluetooth, "the BMS's address")
     if answers.password:
         yield Setting("link", "password", answers.password, "leave it out when you share this")

@@ -110,7 +110,7 @@ def _prompt(question: Question[_Value], is_menu: bool, is_optional: bool) -> Tex
     elif is_menu:
         numbers = (n for n, choice in enumerate(question.choices, 1) if choice.value == offered)
         text = "Number or name"
-        shown = str(next(numbers, ""))
+        shown = str(next(numbers, shown))
     elif question.choices:
         text = f"{text} (y/n)"
         shown = shown[:1]

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..._basics.errors import UserError
 from ..._basics.progress import Stage
-from ..._bike.form.answers import Answers
+from ..._bike.form.answers import BETWEEN_ADDRESSES, Answers
 from ..._bike.form.draft import Draft, draft_for
 from ..._bike.form.earlier import Earlier, read_earlier
 from ..._bike.form.form import Field, Form, Situation, all_boards, fill_in
@@ -114,11 +114,11 @@ class Interview:
         if self._asked.get(question.key) == question and not question.is_secret:
             question = replace(question, offered=field.value)
         if question.key == "bluetooth" and self.found:
-            heard = pick_bms(self.found.port_name, self._stage, question.offered)
-            if heard:
-                makes = {**self._situation.makes_heard, heard.address: heard.makes}
+            picked = pick_bms(self.found.port_name, self._stage, question.offered)
+            if picked:
+                makes = {**self._situation.makes_heard, **picked}
                 self._situation = replace(self._situation, makes_heard=makes)
-                return heard.address
+                return BETWEEN_ADDRESSES.join(picked)
         try:
             return question.as_text(put(question))
         except SkippedError:

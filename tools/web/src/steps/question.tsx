@@ -11,29 +11,44 @@ import type { Field } from "../views";
 // With more, they would push the other questions off the screen.
 const MOST_RADIO_BUTTONS = 6;
 
-function Devices({ address }: { address: string }) {
+/** The whole addresses in a text that may be half typed, spelled as the board lists them. */
+function addressesIn(text: string): string[] {
+  const whole = text.toUpperCase().match(/[0-9A-F]{2}(?:[ :-]?[0-9A-F]{2}){5}/g) ?? [];
+  return [...new Set(whole.map((each) => each.replace(/(\w\w)[ :-]?(?=\w)/g, "$1:")))];
+}
+
+function Devices({ field }: { field: Field }) {
   const showsAll = useSignal(false);
   const heard = scanning.result.value;
+  const picked = addressesIn(given.value[field.key] ?? field.answer);
   const listed =
-    heard?.filter((each) => each.is_bms || showsAll.value || each.address === address) ?? [];
+    heard?.filter((each) => each.is_bms || showsAll.value || picked.includes(each.address)) ?? [];
   const hiddenCount = (heard?.length ?? 0) - listed.length;
+  const unheard = picked
+    .filter((address) => heard?.every((each) => each.address !== address))
+    .map((address) => ({ address, name: "Your BMS", about: "not heard now" }));
+  function pick(address: string, isPicked: boolean) {
+    const others = picked.filter((each) => each !== address);
+    answer(field.key, (isPicked ? [...others, address] : others).join(", "));
+  }
   useEffect(() => {
-    if (!address && !heard && !scanning.problem.value) void scan();
+    if (!field.answer && !heard && !scanning.problem.value) void scan();
   }, []);
   return (
     <fieldset>
       <legend>Which is your BMS?</legend>
       <p class="soft">
         Keep the board near the battery, and close the BMS's phone app. If you are unsure, connect
-        the app and search again: yours is the one that goes.
+        the app and search again: yours is the one that goes. If you have several packs, tick each.
       </p>
-      {listed.map((device) => (
-        <label class="choice">
+      {[...listed, ...unheard].map((device) => (
+        <label class="choice" key={device.address}>
           <input
-            type="radio"
+            type="checkbox"
             name="device"
-            checked={device.address === address}
-            onChange={() => answer("bluetooth", device.address)}
+            value={device.address}
+            checked={picked.includes(device.address)}
+            onChange={(event) => pick(device.address, event.currentTarget.checked)}
           />
           <span>
             <bdi>{device.name || "No name"}</bdi>
@@ -146,7 +161,7 @@ export function Question({ field, showsProblems }: { field: Field; showsProblems
     <section class="question" data-key={field.key}>
       <h2>{field.title}</h2>
       <div>
-        {isPicked && <Devices address={field.answer} />}
+        {isPicked && <Devices field={field} />}
         {field.intro && <p class="soft">{field.intro}</p>}
         {field.choices.length ? (
           <Choices field={field} />
