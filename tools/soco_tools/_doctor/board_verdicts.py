@@ -15,6 +15,7 @@ from .._bike.circuit.usb import usb_rule
 from .._board.tap.release_1_1 import states_from_words
 from ..capture.protocols import Protocol
 from .bus_verdicts import BusJudge, request_words
+from .listening import STRAY_BYTES
 from .source_verdicts import source_notes, source_verdicts
 from .texts import verdict
 from .traffic import Traffic
@@ -26,8 +27,6 @@ if TYPE_CHECKING:
 # How much later than the configured delay half of the replies may start.
 _SLACK_MS = 1.5
 _MOST_LATE_SHARE = 0.02
-# Plugging a wire in, or switching the ignition, gives a few.
-_STRAY_BYTES = 8
 # A task's fault is only a note once it is this old, unless it keeps coming.
 _RECENT_FAULT_S, _FAULTS_TO_A_HABIT = 60, 3
 _NOT_RUNNING = {
@@ -127,7 +126,7 @@ class BoardJudge(BusJudge):
 
     def _unreadable(self) -> Verdict:
         count = self._traffic.damage.byte_count
-        if count <= _STRAY_BYTES:
+        if count <= STRAY_BYTES:
             return self._verdict("bus_silent")
         return self._miswired() or self._verdict("no_frames", count=count)
 

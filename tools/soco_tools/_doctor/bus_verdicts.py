@@ -158,7 +158,7 @@ class BusJudge:
             return self._replies_not_taken()
         battery = traffic.battery
         has_shown_94 = codes.BATTERY_SILENT in traffic.shown_codes
-        if not battery.polls and not traffic.unknown.polls:
+        if not battery.polls and not traffic.unknown.polls and not traffic.is_under_a_round:
             return verdict("not_polled")
         if battery.is_silent or has_shown_94 or battery.misses_many:
             return self._replies_missing()

@@ -7,19 +7,27 @@ from dataclasses import dataclass
 from soco_bms import codes, frames, messages
 from soco_bms.tracking.controller import Controller
 
+from .._basics.cadence import POLL_PERIOD_MS
 from ..capture._damage import Damage
 from ..capture._timeline import is_request
 from ..capture.events import Event
 from .agreement import ChargeAgreement
+from .pace import Pace
 
 # Error 94 comes after 3 to 4 s, and single misses do no harm.
-_MISSES_FOR_AN_ERROR = 8
+_SILENCE_FOR_AN_ERROR_S = 3
+_LEAST_MISSES_FOR_AN_ERROR = 2
 _TOLERATED_SHARE = 0.1
 _TOLERATED_DAMAGE_SHARE = 0.02
 _KNOWN_REQUESTS = {
     bytes([command])
     for command in (messages.COMMAND_STATUS, messages.COMMAND_INFO, messages.COMMAND_SERIAL)
 }
+
+
+def _misses_for_an_error(round_s: float | None) -> int:
+    misses = round(_SILENCE_FOR_AN_ERROR_S / (round_s or POLL_PERIOD_MS / 1000))
+    return max(misses, _LEAST_MISSES_FOR_AN_ERROR)
 
 
 @dataclass
@@ -33,6 +41,7 @@ class Slots:
     longest_gap: int = 0
     doubled: int = 0
     garbled: int = 0
+    misses_for_an_error: int = _misses_for_an_error(None)
 
     def end_slot(self, reply_count: int, damaged_bytes: int) -> None:
         self.missed += not reply_count
@@ -44,7 +53,7 @@ class Slots:
     @property
     def is_silent(self) -> bool:
         is_never_heard = self.polls > 0 and not self.replies and not self.garbled
-        return is_never_heard or self.longest_gap - self.garbled >= _MISSES_FOR_AN_ERROR
+        return is_never_heard or self.longest_gap - self.garbled >= self.misses_for_an_error
 
     @property
     def misses_many(self) -> bool:
@@ -69,7 +78,15 @@ class Traffic:
         self.agreement = ChargeAgreement()
         self._frame_bytes = self._edge_bytes = 0
         self._motion = Controller()
+        self._pace = Pace()
         self._read(events)
+        for unit in (self.battery, self.controller):
+            unit.misses_for_an_error = _misses_for_an_error(self._pace.round_s)
+
+    @property
+    def is_under_a_round(self) -> bool:
+        """Whether it ends before any unit's second poll, so the battery's turn may be to come."""
+        return max(self.controller.polls, self.dashboard.polls) == 1
 
     @property
     def is_noisy(self) -> bool:
@@ -111,6 +128,7 @@ class Traffic:
             self._note(messages.decode(event.raw)[1])
             unit = self._slots_of(event, asked)
             if is_request(event):
+                self._pace.note(event)
                 if asked:
                     asked.end_slot(reply_count, damaged_bytes)
                 asked = unit

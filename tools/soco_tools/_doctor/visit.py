@@ -13,6 +13,7 @@ from .._board.tap.refusals import FirstReleaseError, NotRunningError
 from ..capture.events import Event
 from ..capture.protocols import open_protocol
 from .board_verdicts import BoardJudge, first_release_diagnosis, not_running_diagnosis
+from .listening import listen_for_rounds
 from .traffic import Traffic
 from .verdict import Diagnosis
 
@@ -21,7 +22,8 @@ if TYPE_CHECKING:
 
 # A link may still be coming up, since opening its port resets some boards.
 _SETTLED_S = 8
-# Four polls: one to leave, and three to see the board go on yielding.
+# One to leave, and three to see the board go on yielding.
+_QUIET_POLLS = 4
 _QUIET_S = 1.5
 
 
@@ -45,14 +47,17 @@ def for_board_on(port_name: str, diagnosis: Diagnosis) -> Diagnosis:
 def visit_board(
     port: AnyPort, say: Callable[[str], None], seconds: float, genuine_pico: bool | None = None
 ) -> Visit:
-    """`say` is told of progress. `genuine_pico` is the key of [wiring], if it is known."""
+    """Listens for `seconds`, or longer on a slow bus.
+
+    `say` is told of progress. `genuine_pico` is the key of [wiring], if it is known.
+    """
     try:
         listener = BoardListener(port, open_protocol(), say, say)
         try:
             if listener.session.main_py.is_interrupted:
                 facts = listener.session.facts()
                 if sources.OWN in sources.names_in(facts["config"]["source"]):
-                    return _visit_without_readings(listener, seconds, facts, genuine_pico)
+                    return _visit_without_readings(listener, say, seconds, facts, genuine_pico)
             say(f"Listening through {port.name} for {seconds:g} s")
             return _visit(listener, say, seconds, genuine_pico)
         finally:
@@ -66,7 +71,8 @@ def visit_board(
 def _visit(
     listener: BoardListener, say: Callable[[str], None], seconds: float, genuine_pico: bool | None
 ) -> Visit:
-    events, facts = listener.listen_for(seconds), listener.session.facts()
+    events = listen_for_rounds(listener, seconds, say)
+    facts = listener.session.facts()
     report = facts["report"]
     is_starting = report["source"] != feeds.FRESH and report["uptime_s"] < _SETTLED_S
     traffic, late_count, earlier_late_count = Traffic(events), report["counters"]["late"], 0
@@ -77,16 +83,17 @@ def _visit(
         earlier_late_count = late_count
         # What the board kept meanwhile belongs to the time before, and so does a first second.
         listener.listen_for(max(_SETTLED_S - report["uptime_s"], 1))
-        events, facts = listener.listen_for(seconds), listener.session.facts()
+        events = listen_for_rounds(listener, seconds, say)
+        facts = listener.session.facts()
         traffic = Traffic(events)
-    # One missing reply does no harm: error 94 takes eight or more.
+    # One missing reply does no harm. Only a slow bus may show error 94, for one round.
     may_be_drowned = traffic.is_answered and (
         traffic.still_shows_94 or not traffic.dashboard.polls
     )
     has_left_a_poll = may_be_drowned and listener.session._leave_a_poll()
     if has_left_a_poll:
         say("Leaving one poll unanswered, to hear whether another battery answers")
-        events += listener.listen_for(_QUIET_S)
+        events += listen_for_rounds(listener, _QUIET_S, say, _QUIET_POLLS)
         facts = listener.session.facts()
     events += listener.finish()
     judge = BoardJudge(
@@ -96,11 +103,17 @@ def _visit(
 
 
 def _visit_without_readings(
-    listener: BoardListener, seconds: float, facts: "Facts", genuine_pico: bool | None
+    listener: BoardListener,
+    say: Callable[[str], None],
+    seconds: float,
+    facts: "Facts",
+    genuine_pico: bool | None,
 ) -> Visit:
     """We have stopped the program that feeds the board, so judge the facts from the start."""
     lasts_s = (feeds.FRESH_MS + facts["config"]["source"]["hold_ms"]) / 1000
-    events = listener.listen_for(min(seconds, lasts_s / 2)) + listener.finish()
+    most_s = lasts_s / 2
+    events = listen_for_rounds(listener, min(seconds, most_s), say, most_s=most_s)
+    events += listener.finish()
     judge = BoardJudge(open_protocol(), Traffic(events), facts, genuine_pico=genuine_pico)
     return Visit(judge.diagnosis(), facts, events)
 

@@ -28,7 +28,7 @@ def doctor(
     file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="A recording.")] = None,
     port: Annotated[str | None, typer.Option(metavar="PORT", help="Or a live bus.")] = None,
     seconds: Annotated[
-        float, typer.Option(metavar="N", help="How long to listen.", callback=positive)
+        float, typer.Option(metavar="N", help="The least time to listen.", callback=positive)
     ] = 4,
     via_board: ViaBoardOption = False,
     report: Annotated[
@@ -38,6 +38,7 @@ def doctor(
     """Say what is wrong and what to do. Exits with 1 if anything is."""
     from ..._board.usb import find_port
     from ..._doctor.examination import Examination, examine_recording
+    from ..._doctor.listening import listen_for_rounds
     from ..._doctor.report import NOT_READY, verdict_in
     from ..._doctor.report_file import with_commands_for_here
     from ..._doctor.wording import diagnosis_lines
@@ -61,7 +62,8 @@ def doctor(
         with Port(port, protocol.baud_rate) as bus:
             say(f"Listening on {port} for {seconds:g} s")
             listener = Listener(bus, protocol)
-            examination = Examination(protocol, listener.listen_for(seconds) + listener.finish())
+            events = listen_for_rounds(listener, seconds, say) + listener.finish()
+            examination = Examination(protocol, events)
     else:
         raise typer.BadParameter("give either a FILE or --port, or --via-board")
     diagnosis = examination._diagnosis()

@@ -14,6 +14,7 @@ from rich.text import Text
 
 from soco_bms.frames import FRAME
 
+from ..._doctor.pace import Pace
 from ...capture._changes import ChangeFormatter
 from ...capture._damage import Damage
 from ...capture._masking import DamageMasker
@@ -25,7 +26,7 @@ from ...capture.protocols import SOCO, Protocol
 from .silence import SilenceWatch
 
 _REDRAW_S = 0.2
-_STALE_S = 2
+_LEAST_STALE_S = 2
 
 
 class LogView:
@@ -61,6 +62,7 @@ class DashboardView:
         self._counts: Counter[str] = Counter()
         self._latest: dict[str, tuple[float, str]] = {}
         self._damage = Damage()
+        self._pace = Pace(remembered_count=1)
         self._last_mark = ""
         self._now_s = self._drawn_s = 0.0
         self._live = Live(self._draw(), auto_refresh=False)
@@ -72,6 +74,7 @@ class DashboardView:
             if event.kind == FRAME:
                 kind, _, words = self._protocol.describe(event.raw)
                 self._counts[kind] += 1
+                self._pace.note(event)
                 self._latest[kind] = now_s, words
             else:
                 self._damage.add(event)
@@ -89,9 +92,10 @@ class DashboardView:
     def _draw(self) -> RenderableType:
         table = Table("Frame", "Count", "Age", "Values")
         table.columns[0].no_wrap = True
+        stale_s = self._pace.overdue_s(_LEAST_STALE_S)
         for kind, (seen_s, words) in sorted(self._latest.items()):
             age_s = self._now_s - seen_s
-            age = Text(f"{age_s:.1f} s", "yellow" if age_s > _STALE_S else "")
+            age = Text(f"{age_s:.1f} s", "yellow" if age_s > stale_s else "")
             is_wrong = "error" in words or "alarm" in words
             table.add_row(
                 kind, str(self._counts[kind]), age, Text(words, "red" if is_wrong else "")
@@ -127,7 +131,7 @@ def monitor(
             for event in events:
                 recorder.add(event)
         view.show(events, listener.now_s)
-        silence.note(bool(events), listener.now_s)
+        silence.note(events, listener.now_s)
         if recorder and read_keys and read_keys():
             number = next(mark_numbers)
             # As the capture has it, so that decode shows the same time.

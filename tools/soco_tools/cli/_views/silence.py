@@ -3,10 +3,12 @@
 from collections.abc import Callable
 
 from ..._basics.advice import command
+from ..._doctor.pace import Pace
+from ...capture.events import Event
 from ...capture.protocols import SOCO
 
-# The bike talks every 120 ms, and a BMS is asked every second or two.
-_SILENT_S = 3
+# However fast the bus is.
+_LEAST_SILENT_S = 3
 
 
 class SilenceWatch:
@@ -14,12 +16,16 @@ class SilenceWatch:
         self._tell = tell
         self._heard_s: float | None = None
         self._has_told = False
+        # The pace changes with the ignition.
+        self._pace = Pace(remembered_count=1)
 
-    def note(self, is_heard: bool, now_s: float) -> None:
-        if is_heard:
+    def note(self, events: list[Event], now_s: float) -> None:
+        for event in events:
+            self._pace.note(event)
+        if events:
             self._heard_s = now_s
             self._has_told = False
-        elif now_s - (self._heard_s or 0) >= _SILENT_S:
+        elif now_s - (self._heard_s or 0) >= self._pace.overdue_s(_LEAST_SILENT_S):
             self._tell_once()
 
     def end(self) -> None:
