@@ -12,12 +12,15 @@ from ..._basics.resources import board_names, boards_to_offer
 from .divider import _assumed_pack, gauge_notes
 from .load import load_profile
 from .pins import PinPlan, overlay
-from .schema import Config
+from .schema import Charging, Config
 from .sources import DEFAULT_SOC_PCT, add_pins, kind_of, source_config
 from .unused import unused_notes, used_values
 
 if TYPE_CHECKING:
     from soco_bms.shapes.config import BoardConfig, EmulatorConfig
+
+# What the firmware takes if the key is left out. A BMS's offset can be as large as 2 A.
+_SAFE_CHARGE_CURRENT_A = 3
 
 
 def emulator_config(config: Config) -> "EmulatorConfig":
@@ -61,8 +64,21 @@ def cautions(config: Config) -> list[str]:
         notes += [f"at one end of knob {number}, {note}" for note in fields.consequences(highest)]
     if kinds[0] == "fixed" and "soc" not in config.values:
         notes.append(f"[values] has no soc, so the gauge will stand at {DEFAULT_SOC_PCT} %")
+    if kinds[0] in ("pack", "own"):
+        notes += _charging_notes(config.charging)
     if "gauge" in kinds:
         notes += gauge_notes(config)
     elif config.source.charge == "gauge":
         notes += _assumed_pack(config.pack)
     return notes
+
+
+def _charging_notes(charging: Charging) -> list[str]:
+    least_a = charging.min_current_a
+    if "min_current_a" not in charging.model_fields_set or least_a >= _SAFE_CHARGE_CURRENT_A:
+        return []
+    return [
+        f"[charging] min_current_a = {least_a:g} is obeyed, but an offset in a BMS's current "
+        "could then set the charging flag, which locks the motor. Take the line out to get "
+        f"{_SAFE_CHARGE_CURRENT_A} A, unless your charger gives less than that"
+    ]
