@@ -229,7 +229,7 @@ def _radio_state(source: "RadioPackSource") -> "RadioState":
         "cause": reader.failure[0] if reader.failure else None,
         "signal_dbm": connection.signal_dbm,
         "address": connection.address.hex(":").upper(),
-        "pack_count": 1 + len(connection.others),
+        "pack_count": 1 + len(getattr(connection, "others", ())),
         "status": reader.status,
         "failure": reader.failure,
         "counts": (reader.connection_count, connection.radio.inbox.overflow_count),

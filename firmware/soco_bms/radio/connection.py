@@ -1,4 +1,4 @@
-"""A connection to a configured address: finding it, making it, and ending it."""
+"""A connection to the one configured address: finding it, making it, and ending it."""
 
 from .. import clock
 from .._modules import explain, moved_to
@@ -17,8 +17,6 @@ LOOK_MS = 9
 _CLOSING_LOOK_MS = 25
 _IDLE_LOOK_MS = 50
 _NOT_HEARD_MS = 3000
-# For the BMS that is wanted most, before another that has been heard is taken.
-_HEAD_START_MS = 1000
 # BTstack takes this for the supervision timeout, and would try for ever; so we cancel before it.
 _CONNECT_MS = 3300
 _CANCEL_AFTER_MS = 3000
@@ -44,8 +42,6 @@ class Connection:
     def __init__(self, radio: "Radio", address: str) -> None:
         self.radio = radio
         self.address = bytes.fromhex(address.replace(":", ""))
-        # Those that will do if that one is not there, in the order of preference.
-        self.others: list[bytes] = []
         self.status: tuple[str, ...] = ("starting",)
         self.is_released = False
         self.advertised = Advertised()
@@ -60,22 +56,9 @@ class Connection:
         """`status` in words."""
         return str(explain(self.status))
 
-    def pass_over(self) -> None:
-        """Make this address the last to be wanted, if there are others."""
-        if self.others:
-            self._change_to(self.others[0])
-
-    def _change_to(self, address: bytes) -> None:
-        self.others = [each for each in self.others if each != address] + [self.address]
-        self.address = address
-        self.advertised = Advertised()
-        self.signal_dbm = None
-        self._address_type = None
-
     async def open(self) -> None:
         """Connect. It needs no scan if the last connection came about."""
-        # Among several, a scan finds any that is there sooner than a vain attempt would end.
-        address_type = None if self.others else self._address_type
+        address_type = self._address_type
         self._address_type = None
         if address_type is not None:
             if await self._connect(address_type):
@@ -178,17 +161,13 @@ class Connection:
         self.status = ("looking",)
 
         def is_offered() -> bool:
-            if radio.sighting and radio.sighting[2] == CONNECTABLE:
-                return True
-            is_over = clock.age_ms(began_ms, clock.ticks_ms()) >= _HEAD_START_MS
-            return is_over and any(radio.offers.values())
+            sighting = radio.sighting
+            return sighting is not None and sighting[2] == CONNECTABLE
 
         while True:
             await self._turn_with_room()
             radio.sighting = None
-            radio.offers = {address: None for address in self.others}
             radio.wanted_address = self.address
-            began_ms = clock.ticks_ms()
             radio.scan()
             if not await self.wait(is_offered, _NOT_HEARD_MS, look_ms):
                 self.status = ("taken",) if radio.sighting else ("not_heard",)
@@ -199,10 +178,6 @@ class Connection:
             radio.stop_searching()
             sighting = radio.sighting
             radio.wanted_address = None
-            for address in self.others:
-                if radio.offers[address] and not (sighting and sighting[2] == CONNECTABLE):
-                    sighting = radio.offers[address]
-                    self._change_to(address)
             if sighting and sighting[2] == CONNECTABLE:
                 self.signal_dbm = sighting[3]
                 self.advertised.add(sighting[4])

@@ -5,6 +5,7 @@ from .._modules import explain
 from ..packs.link import Link
 from ..packs.protocol import PackProtocol
 from ..packs.turns import LinkPoller
+from ..tracking.backlog import Backlog
 from . import LinkError
 from ._handshake import MOST_TIMEOUT_MS, Handshake, until
 from .connection import LOOK_MS, Connection, Interrupted
@@ -30,22 +31,26 @@ _LIMITS = ((4, _SILENT_MS), (8, 20_000), (20, 60_000))
 _REFUSALS_TO_BELIEVE = 3
 _FLOOD_BYTES = 1500
 _RESTING_MS = 100
+# Only a JK sends unasked. This holds three of any other make's longest replies.
+_SMALL_INBOX_BYTES = 768
 
 
 class Reader(LinkPoller):
     """`failure` is a coded value: why the last link ended, until the next gives news."""
 
     blocked_ms = LOOK_MS
+    _connection_type = Connection
 
     def __init__(
         self, config: "LinkConfig", radio: "Radio", tell: "Callable[[object], None]"
     ) -> None:
-        self.connection = Connection(radio, config["bluetooth"])
+        self.connection = self._connection_type(radio, config["bluetooth"])
         self.failure: tuple[str, ...] | None = None
         self.connection_count = 0
         self._radio = radio
         self._tell = tell
-        self._last_address = b""
+        if "jk-ble" not in config["protocols"]:
+            radio.inbox = Backlog(_SMALL_INBOX_BYTES)
         self._handshake = Handshake(config, Port(self.connection), tell)
         first = self._handshake.dialects[0]
         link = Link(PackProtocol(), config["is_current_inverted"], first.requests)
@@ -176,11 +181,8 @@ class Reader(LinkPoller):
 
     def _back_off(self, failure: "tuple[str, ...]", is_final: bool) -> None:
         self.failure = failure
-        self._has_given_up = is_final and not (self._is_proven or self.connection.others)
+        self._has_given_up = is_final and not self._is_proven
         self._failure_count += 1
-        if self._failure_count:
-            # One that cannot be read must not keep the others from their turn.
-            self.connection.pass_over()
         pause_ms = _PAUSE_MS
         if self._failure_count and self._handshake.has_asked:
             self._mute_count = min(self._mute_count + 1, len(_LIMITS) - 1)
@@ -200,9 +202,6 @@ class Reader(LinkPoller):
         self._failure_count = max(self._failure_count, 0)
         self._handshake.has_asked = False
         await connection.open()
-        if connection.address != self._last_address:
-            self._last_address = connection.address
-            self._handshake.forget()
         round_count, _ = _LIMITS[self._mute_count]
         self.name, self.link = await self._handshake.run(round_count, self.link.direction)
         self._news_ms = clock.ticks_ms()

@@ -2,6 +2,7 @@
 
 from .. import clock
 from ..packs.direction import Direction
+from ..radio._choosing import ChoosingReader
 from .radio_pack import RadioPackSource
 
 TYPE_CHECKING = False
@@ -21,6 +22,8 @@ _TURN_CHECK_MS = 15
 class SeveralPacksSource(RadioPackSource):
     """`address` is that of the pack which is being read, or else was read last."""
 
+    reader: ChoosingReader
+    _reader_type = ChoosingReader
     # The board's gauge, of either kind, whose memory goes with the pack.
     any_gauge: "Any" = None
 
@@ -95,11 +98,7 @@ class SeveralPacksSource(RadioPackSource):
 
     def _begin_with(self, address: str) -> None:
         """Before the first connection: look for this pack first, and then for the others."""
-        order = [address] + [each for each in self.addresses if each != address]
-        connection = self.reader.connection
-        connection.address, *connection.others = [
-            bytes.fromhex(each.replace(":", "")) for each in order
-        ]
+        self.reader.prefer([address] + [each for each in self.addresses if each != address])
         self._change_to(address)
 
     def _change_to(self, address: str) -> None:

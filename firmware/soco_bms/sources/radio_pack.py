@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 class RadioPackSource(BridgeSource):
     kind = RADIO_PACK
+    _reader_type = Reader
 
     def __init__(
         self,
@@ -25,7 +26,7 @@ class RadioPackSource(BridgeSource):
         controller: "Controller",
         tell: "Callable[[object], None]",
     ) -> None:
-        self.reader = Reader(config["link"], radio, tell)
+        self.reader = self._reader_type(config["link"], radio, tell)
         self.address = config["link"]["bluetooth"]
         super().__init__(config, self.reader, controller)
 
