@@ -248,15 +248,15 @@ def no_littlefs(rig):
 
 
 def comes_and_goes(folder, stays_from_ms=60_000):
-    """A BMS that answers for one second in six, whose values are held for three."""
+    """A BMS that answers for 1.5 s in six, whose values are held for three."""
     daly, rigs = Daly(), []
 
     def answer(request):
         now_ms = rigs[0].board.now_ms if rigs else 0
-        return daly(request) if now_ms % 6000 < 1000 or now_ms > stays_from_ms else None
+        return daly(request) if now_ms % 6000 < 1500 or now_ms > stays_from_ms else None
 
     rigs.append(Rig(folder, DALY + "source.hold_s = 3", wired=answer))
-    return rigs[0].then(wait_ms=9900 - rigs[0].board.now_ms)
+    return rigs[0].then(wait_ms=10_300 - rigs[0].board.now_ms)
 
 
 def flooding(folder):

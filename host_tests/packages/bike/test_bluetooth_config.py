@@ -127,17 +127,19 @@ def modules_of(folder, names=None):
 
 
 def test_a_build_holds_only_the_modules_that_it_needs():
-    always = modules_of("") | modules_of("instruments") | modules_of("tracking")
+    always = modules_of("") | modules_of("instruments")
+    always |= modules_of("tracking", "__init__ _pace backlog controller feeds")
     always |= modules_of("packs", "__init__ _probes reading") | modules_of(
         "sources", "__init__ knobs"
     )
+    always |= modules_of("flash", "__init__ guard") | modules_of("_parts")
+    always -= {"_parts/gauge", "_parts/led"}
     scanning = modules_of("radio", "__init__ adapter led makes survey")
-    always |= modules_of("flash", "__init__ guard") | {"sources/_unstarted"}
-    reading = modules_of("packs") | {"sources/bridge"}
-    wired = reading | modules_of("flash") | {"sources/pack"}
-    linked = reading | modules_of("radio") | {"sources/radio_pack"}
-    gauging = modules_of("gauge") | modules_of("flash") | {"sources/_findings"}
-    behind = modules_of("sources", "_bms_gauge _cells _charge _gauged_bms")
+    reading = modules_of("packs") | modules_of("tracking") | modules_of("flash")
+    wired = reading | modules_of("sources", "bridge pack")
+    linked = reading | modules_of("radio") | modules_of("sources", "bridge radio_pack")
+    gauging = modules_of("gauge") | modules_of("flash") | {"_parts/gauge"}
+    behind = {"sources/_bms_gauge"}
     for board, text, modules in (
         ("pico", typed("jbd"), wired),
         ("pico-w", "", scanning),
@@ -147,5 +149,6 @@ def test_a_build_holds_only_the_modules_that_it_needs():
         ("pico", typed("jbd") + "\nsource.charge = 'gauge'", wired | gauging | behind),
     ):
         files = build.board_files(resolved(text, board), text, is_compiled=False)
-        expected = {f"lib/soco_bms/{name}.py" for name in always | modules}
+        led = {"_parts/led"} if resolved(text, board)["led"] else set()
+        expected = {f"lib/soco_bms/{name}.py" for name in always | modules | led}
         assert {name for name in files if name.startswith("lib/")} == expected
