@@ -181,6 +181,17 @@ def test_a_pack_that_gets_full_and_goes_on_past_empty_has_the_wrong_empty_v():
     assert bike.said == {"empty_v"}
 
 
+@pytest.mark.parametrize("volts", [1, 1.02])
+def test_lfp_whose_voltage_at_rest_is_taken_too_high_is_still_lfp(volts):
+    # A sag that is all in the wiring has no slow part, but the gauge adds one.
+    samples = [
+        s._replace(voltage_v=volts * s.voltage_v + 0.22 * s.current_a) for s in ride("lfp-full")[0]
+    ]
+    bike = Bike(Pack(cells=20, chemistry="lfp", empty_v=44))
+    bike.ride(samples[:1500])
+    assert not bike.said
+
+
 @pytest.mark.parametrize("frames", [1, 6])
 def test_an_early_cut_off_strands_the_rider_once(frames):
     (samples, usable_pct), bike = cut_off_early(), Bike()

@@ -51,6 +51,10 @@ _REST_ERROR_V = 0.012
 # LFP stays within this over the marks' span, and NMC never does.
 _FLAT_V = 0.06
 _PLATEAU_LEVELS = (30, 70)
+# NMC falls by this many mV or more from mark to mark, and evenly. At its knees LFP falls as far,
+# but by more than this many times as much in one step as in another.
+_STEADY_MV = 40
+_MOST_UNEVEN = 2.5
 
 
 class Witness:
@@ -143,12 +147,12 @@ class Witness:
         span = _MARK_EVERY * (_MARKS - 1)
         first_v = self._marks_mv[-_MARKS] / 1000
         last_v = self._marks_mv[-1] / 1000
-        least = curve.level_at(first_v - _REST_ERROR_V) - curve.level_at(last_v + _REST_ERROR_V)
         if self._is_flat_curve:
-            # Any level may pass for any other on the plateau, but not all of it within one mark.
-            plateau_v = curve.volts_at(sum(_PLATEAU_LEVELS) / 2)
-            is_high = self._marks_mv[-2] / 1000 > plateau_v + 2 * _FLAT_V
-            return _NOT_FLAT if is_high or least > 3 * span else 0
+            # Only the shape tells: a divider's or a sag's error is larger than the whole plateau.
+            falls_mv = [self._marks_mv[at - 1] - self._marks_mv[at] for at in range(1 - _MARKS, 0)]
+            is_steady = min(falls_mv) >= max(_STEADY_MV, max(falls_mv) / _MOST_UNEVEN)
+            return _NOT_FLAT if is_steady and first_v > curve.volts_at(_PLATEAU_LEVELS[1]) else 0
+        least = curve.level_at(first_v - _REST_ERROR_V) - curve.level_at(last_v + _REST_ERROR_V)
         return _TOO_FAST if least > _FASTEST * span else self._judge_slowness(first_v - last_v)
 
     def _judge_slowness(self, recent_fall_v: float) -> int:
