@@ -193,6 +193,16 @@ def test_lfp_whose_voltage_at_rest_is_taken_too_high_is_still_lfp(volts):
 
 
 @pytest.mark.parametrize("frames", [1, 6])
+@pytest.mark.parametrize("last_v", [EMPTY_V - 0.5, EMPTY_V * 1.01])
+def test_a_sudden_end_at_empty_v_is_no_early_cut_off(last_v, frames):
+    samples, bike = cut_off_early()[0], Bike()
+    plunge = [samples[-1]._replace(voltage_v=last_v)]
+    assert bike.ride(samples[-600:] + plunge, frames)[-2] > 10
+    bike.ride(samples[:10], frames)
+    assert bike.estimator.early_cut_off.likely_v is None
+
+
+@pytest.mark.parametrize("frames", [1, 6])
 def test_an_early_cut_off_strands_the_rider_once(frames):
     (samples, usable_pct), bike = cut_off_early(), Bike()
     assert near_end(bike.ride(samples, frames), usable_pct) > 12

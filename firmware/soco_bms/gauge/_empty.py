@@ -10,6 +10,10 @@ SAFE, AT_RISK = range(2)
 # with a quarter of its ride left stays above that.
 _ABOVE_EMPTY_V = 0.26
 _ABOVE_FLOOR_V = 0.1
+# An end at this share of `empty_v` is the ordinary one, and under this share of the most that a
+# bike draws: a divider may read 1 % high, and a current 30 %.
+_ORDINARY_SHARE = 1.015
+_ORDINARY_DRAW_SHARE = 1.35
 # A low begins a risk if it lasts; or at once if it is beyond the noise and samples come quickly.
 _LASTING_S = 1.2
 _NOISE_V = 0.01
@@ -147,7 +151,7 @@ class EarlyCutOff:
         self._lowest_v = [each or _NONE_YET_V for each in volts[3:]]
         self._suspect_depth = dumped[-1] / 100
         self._deepest = depth
-        if risk_v > self._empty_v + _MOST_ABOVE_LAST_V and shown_pct >= _WARNED_PCT:
+        if risk_v > self._empty_v * _ORDINARY_SHARE and shown_pct >= _WARNED_PCT:
             self._is_repeated = bool(self.suspect_v)
             if risk_v > self.suspect_v:
                 self.suspect_v = risk_v
@@ -195,6 +199,12 @@ class LoadMonitor:
         """`real_share` is the pack's capacity over the label's."""
         self.expected_v = expected_v
         self._most_draw_c = max(_MOST_DRAW_C * real_share, _MOST_DRAW_A / self._capacity_ah)
+
+    def note_end(self, cell_v: float, draw_c: float) -> None:
+        """End a risk if a usual draw has reached empty. That last plunge may be an outlier."""
+        is_usual = draw_c <= self._most_draw_c * _ORDINARY_DRAW_SHARE
+        if is_usual and cell_v <= self._empty_v * _ORDINARY_SHARE:
+            self.early_cut_off.state = SAFE
 
     def note(self, elapsed_s: float, cell_v: float, draw_c: float) -> bool:
         """Take a sample, and return whether the pack is empty."""

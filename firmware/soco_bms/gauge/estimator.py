@@ -202,6 +202,7 @@ class Estimator:
             yield from self._count(elapsed_s, cell_v, rate_c, run)
         else:
             yield from self._follow_voltage(elapsed_s, cell_v, rate_c, run)
+        self._load.note_end(cell_v, -(rate_c or 0.0))
         self.shown_pct = run.shown.pct
         if run.has_dropped_stored and run.outliers.is_outlier and run.start.seconds <= _RETRY_S:
             # The odd one may be the first sample, which alone spoke against the stored charge.
