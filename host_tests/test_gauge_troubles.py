@@ -2,7 +2,7 @@
 
 import json
 import random
-from itertools import pairwise
+from itertools import chain, pairwise, takewhile
 
 import pytest
 
@@ -229,6 +229,19 @@ def test_the_cut_off_goes_when_the_pack_does_better():
     assert errors(bike.ride(samples), usable_pct)[1] > 10
     assert within(errors(bike.ride(samples), usable_pct), (7, 7, 7))
     assert bike.estimator.early_cut_off.likely_v is None and not bike.said
+
+
+def test_a_cut_off_in_the_cold_does_not_shorten_the_warm_rides():
+    (samples, usable_pct), bike = cut_off_early(), Bike()
+    cold = [s._replace(voltage_v=s.voltage_v + 0.07 * s.current_a) for s in samples[:500]]
+    peak = [cold[-1]._replace(voltage_v=volts, current_a=-75) for volts in (58.4, 58.3, 58.2)]
+    bike.ride(cold + peak)
+    assert bike.ride(cold)[-1] < 15
+    for _ in range(2):
+        # This rider believes the gauge, and so never shows it that the pack can do better.
+        ridden = takewhile(lambda _: bike.estimator.shown_pct > 0, samples[1:])
+        left_pct = usable_pct[len(bike.ride(chain(samples[:1], ridden))) - 1]
+    assert left_pct <= 15 and bike.estimator.early_cut_off.volts
 
 
 def test_being_switched_off_under_load_teaches_nothing():

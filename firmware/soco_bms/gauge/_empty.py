@@ -52,12 +52,14 @@ class EarlyCutOff:
     that back after. A ride that ended at risk is confirmed as a cut-off once the pack is charged
     without having done better.
 
-    `volts` is a cell's, or 0 while no cut-off has been learned. So is `suspect_v`.
+    `volts` is a cell's, or 0 while no cut-off has been learned. So is `suspect_v`. `ohm_ah` is
+    the resistance that the pack had when it was last cut off, or 0 if that depth no longer holds.
     """
 
     def __init__(self, empty_v: float) -> None:
         self.state = SAFE
         self.volts = 0.0
+        self.ohm_ah = 0.0
         self._empty_v = empty_v
         # Since the last charge: under a usual draw, and under any, as a BMS may let a peak pass.
         self._lowest_v = [_NONE_YET_V, _NONE_YET_V]
@@ -69,6 +71,7 @@ class EarlyCutOff:
         # Where a ride ended at risk, and whether the next one did so too.
         self.suspect_v = 0.0
         self._suspect_depth = 0.0
+        self._suspect_ohm_ah = 0.0
         self._is_repeated = False
 
     @property
@@ -133,29 +136,40 @@ class EarlyCutOff:
         if not (self.suspect_v and (is_charged or self._is_repeated)):
             return None
         self.volts = max(self.volts, self.suspect_v)
+        self.ohm_ah = self._suspect_ohm_ah
         self.suspect_v = 0.0
         self._is_repeated = False
         return self._suspect_depth
 
-    def dump(self) -> "list[int]":
-        """Return its voltages in thousandths and a depth in hundredths, with 0 for none."""
+    def dump(self, ohm_ah: float) -> "list[int]":
+        """Return five voltages in thousandths and a depth in hundredths, with 0 for none.
+
+        With a cut-off or the risk of one, three resistances in thousandths follow.
+        """
         volts = [self.volts, self._risk_v if self.state == AT_RISK else 0, self.suspect_v]
         volts += [each if each < _NONE_YET_V else 0 for each in self._lowest_v]
-        return [round(1000 * each) for each in volts] + [round(100 * self._suspect_depth)]
+        dumped = [round(1000 * each) for each in volts] + [round(100 * self._suspect_depth)]
+        if any(volts[:3]):
+            dumped += [round(1000 * each) for each in (self.ohm_ah, ohm_ah, self._suspect_ohm_ah)]
+        return dumped
 
     def load(self, dumped: "list[int]", depth: float, shown_pct: float) -> None:
-        volts = [number / 1000 for number in dumped[:-1]]
-        if len(volts) != 5 or not (min(dumped) >= 0 and max(volts) <= _NONE_YET_V):
+        volts = [number / 1000 for number in dumped[:5]]
+        if len(dumped) not in (6, 9) or not (min(dumped) >= 0 and max(volts) <= _NONE_YET_V):
             raise ValueError("its cut-off makes no sense")
         self.volts, risk_v, self.suspect_v = volts[:3]
         self._lowest_v = [each or _NONE_YET_V for each in volts[3:]]
-        self._suspect_depth = dumped[-1] / 100
+        self._suspect_depth = dumped[5] / 100
+        self.ohm_ah, risk_ohm_ah, self._suspect_ohm_ah = [
+            number / 1000 for number in dumped[6:] or (0, 0, 0)
+        ]
         self._deepest = depth
         if risk_v > self._empty_v * _ORDINARY_SHARE and shown_pct >= _WARNED_PCT:
             self._is_repeated = bool(self.suspect_v)
             if risk_v > self.suspect_v:
                 self.suspect_v = risk_v
                 self._suspect_depth = depth
+                self._suspect_ohm_ah = risk_ohm_ah
 
     def _ceiling_v(self) -> float:
         return max(self._empty_v + _ABOVE_EMPTY_V, self.volts + _ABOVE_FLOOR_V)

@@ -36,6 +36,7 @@ class CutOff:
         self.depth = 100.0
         # A cell's voltage at which the BMS has cut off, or 0.
         self._floor_v = 0.0
+        self._is_pinned = False
         self._curve = curve
         self._depths = depths
         self._empty_v = empty_v
@@ -54,7 +55,7 @@ class CutOff:
         now = self._depths.now
         self.peak_c *= _PEAK_FADES / (_PEAK_FADES + counted)
         self.deepest_sag_v *= _SAG_FADES / (_SAG_FADES + counted)
-        if self._floor_v:
+        if self._floor_v and self._is_pinned:
             # A gentle ride proves nothing against a cut-off, so the correction stays.
             self.depth = max(min(far + self.correction, near), _LEAST_DEPTH)
             return
@@ -65,11 +66,17 @@ class CutOff:
         nearness = min(max(1 - (near - now) / _NEAR, 0.0), 1.0)
         self.depth = max(far + (near - far) * nearness, _LEAST_DEPTH)
 
-    def use_early_cut_off(self, floor_v: float, cut_depth: "float | None") -> None:
-        """`cut_depth` is where the BMS has cut off, if that has just been learned."""
+    def use_early_cut_off(
+        self, floor_v: float, cut_depth: "float | None", is_pinned: bool = True
+    ) -> None:
+        """`cut_depth` is where the BMS has cut off, if that has just been learned.
+
+        That depth holds while `is_pinned`. Otherwise only the voltage does.
+        """
         if self._floor_v and not floor_v:
             self.correction = 0.0
         self._floor_v = floor_v
+        self._is_pinned = is_pinned
         if cut_depth is not None:
             self.correction = cut_depth - self._far()
 

@@ -28,6 +28,10 @@ _RETRY_S = 3.0
 _RESTED_FULL_LFP = 95
 # With more sag than this, the voltage at rest is too unsure to speak against anything.
 _MOST_SURE_SAG_V = 0.2
+# The depth of an early cut-off says nothing of a warmer pack: one that has less than this share of
+# the resistance, by swings of this weight. The resistance is half the present one, half the mean.
+_WARMER_SHARE = 0.8
+_SURE_WEIGHT = 10.0
 
 # From how the bikes are used. No measurement is behind these.
 # Most charges end at full, so a pack that seems this near to it is taken to have been.
@@ -227,7 +231,8 @@ class Estimator:
         }
         # These two are left out while there is nothing in them, as release 1.1.0 had neither.
         inputs = [self._current.state, int(self.witness.has_been_full)]
-        for key, numbers in (("floor", self.early_cut_off.dump()), ("inputs", inputs)):
+        ohm_ah = (cut_off.ohm_ah + (run.sag if run else cut_off).ohm_ah) / 2
+        for key, numbers in (("floor", self.early_cut_off.dump(ohm_ah)), ("inputs", inputs)):
             if any(numbers):
                 dumped[key] = numbers
         return dumped
@@ -418,9 +423,18 @@ class Estimator:
     def _refresh(self, counted: float, run: _Run) -> None:
         """Update what only changes with the depths."""
         depths = self._depths
-        cut_depth = self.early_cut_off.confirmed_depth(self._depths.now)
-        self._cut_off.use_early_cut_off(self.early_cut_off.volts, cut_depth)
-        self._cut_off.update(counted, run.sag.ohm_ah)
+        cut_off = self._cut_off
+        early = self.early_cut_off
+        cut_depth = early.confirmed_depth(depths.now)
+        ohm_ah = run.sag.ohm_ah
+        if early.volts and run.sag.weight > _SURE_WEIGHT:
+            # A cold ride's resistance would take rides to leave the mean.
+            cut_off.ohm_ah = min(cut_off.ohm_ah, ohm_ah / _WARMER_SHARE)
+            if (cut_off.ohm_ah + ohm_ah) / 2 < _WARMER_SHARE * early.ohm_ah:
+                early.ohm_ah = 0.0
+                cut_off.correction = 0.0
+        cut_off.use_early_cut_off(early.volts, cut_depth, early.ohm_ah > 0)
+        cut_off.update(counted, ohm_ah)
         self._load.refresh(self._volts_at(depths.now), depths.at_level(0) / 100)
 
     def _volts_at(self, depth: float) -> float:
