@@ -30,13 +30,14 @@ class Bike:
     def estimator(self):
         return self.playback.memory.estimator
 
-    def ride(self, samples, frames=1):
+    def ride(self, samples, frames=1, gain=1):
         self._time_s += 3600
         shown_pct = []
         for sample in samples:
             for _ in range(frames):
                 self._time_s += 2 / frames
                 pct = self.playback.play(self._time_s, sample.voltage_v, sample.current_a)
+            self.playback.memory.use_gain(gain)
             shown_pct.append(pct)
             self.said |= {it[0] for it in (self.estimator.suspicion,) if it}
             self.said |= {self.estimator.input_fault} - {None}
@@ -242,6 +243,22 @@ def test_a_cut_off_in_the_cold_does_not_shorten_the_warm_rides():
         ridden = takewhile(lambda _: bike.estimator.shown_pct > 0, samples[1:])
         left_pct = usable_pct[len(bike.ride(chain(samples[:1], ridden))) - 1]
     assert left_pct <= 15 and bike.estimator.early_cut_off.volts
+
+
+@pytest.mark.parametrize("volts", [0.97, 1.01, 1.02])
+def test_what_was_learned_on_a_false_scale_goes_with_the_calibration(volts):
+    samples, fresh, bike = cut_off_early()[0], Bike(), Bike()
+    for ridden in (samples, samples[:10]):
+        bike.ride(scaled(ridden, volts))
+    assert bike.estimator.early_cut_off.volts
+    assert bike.ride(samples, gain=1 / volts)[1:] == pytest.approx(fresh.ride(samples)[1:], abs=1)
+
+
+def test_a_slight_calibration_keeps_the_cut_off():
+    samples, bike = cut_off_early()[0], Bike()
+    bike.ride(samples)
+    bike.ride(samples[:10], gain=1.005)
+    assert bike.estimator.early_cut_off.volts
 
 
 def test_being_switched_off_under_load_teaches_nothing():

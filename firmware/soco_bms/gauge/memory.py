@@ -25,6 +25,8 @@ EARNED_EVERY_S = 30.0
 _SAVES_FOR_RISKS = 15
 # A smaller change of the calibration moves the charge by about a point.
 _SAME_GAIN = 0.003
+# A larger one than this puts the learned curve and cut-off out by over three points.
+_MOST_KEPT_GAIN = 0.008
 
 
 def _findings_of(estimator: "Estimator") -> object:
@@ -72,10 +74,12 @@ class Memory:
         self._saved_risk = SAFE
 
     def use_gain(self, gain: float) -> None:
-        """Note the divider's calibration. A new one restarts the estimator."""
-        last = self._gain
+        """Note the divider's calibration. A new one restarts the estimator, or replaces it."""
+        change = abs(gain - (self._gain or gain))
         self._gain = gain
-        if last is not None and abs(gain - last) > _SAME_GAIN:
+        if change > _MOST_KEPT_GAIN:
+            self.forget()
+        elif change > _SAME_GAIN:
             self.estimator.restart(is_scale_new=True)
 
     def note(self, elapsed_s: float, current_a: "float | None") -> None:
