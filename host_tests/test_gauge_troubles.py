@@ -261,6 +261,46 @@ def test_a_slight_calibration_keeps_the_cut_off():
     assert bike.estimator.early_cut_off.volts
 
 
+@pytest.mark.parametrize(
+    ("name", "pack"), [("current-high", PACK), ("lfp-full", Pack(cells=20, chemistry="lfp"))]
+)
+def test_a_reversed_sign_is_named_and_teaches_nothing_false(name, pack):
+    samples, clean, troubled = ride(name)[0][:1500], Bike(pack), Bike(pack)
+    for amps in (-1, -1, 1):
+        shown_pct = troubled.ride(scaled(samples, amps=amps))
+        assert shown_pct[150:] == pytest.approx(clean.ride(samples)[150:], abs=3)
+        assert troubled.estimator.alarms == (("sign reversed",) if amps < 0 else ())
+
+
+@pytest.mark.parametrize("late_s", [0, 4, 10])
+def test_a_descent_with_a_late_current_is_no_reversed_sign(late_s):
+    amps = ([25] * 30 + [5] * 10 + [30] * 5 + [-40] * 5) * 10
+    standing, bike = full_ride()[0][0], Bike()
+    bike.ride(
+        standing._replace(voltage_v=65 + 0.07 * true_a, current_a=told_a)
+        for true_a, told_a in zip(amps[late_s // 2 :], amps, strict=False)
+    )
+    assert not bike.said
+
+
+def test_a_charger_whose_current_tapers_is_no_reversed_sign():
+    standing, bike = full_ride()[0][0], Bike(Pack(cells=20, chemistry="lfp"))
+    rising = [standing._replace(voltage_v=68 + at / 20, current_a=30) for at in range(80)]
+    tapering = [standing._replace(voltage_v=72, current_a=30 * 0.97**at) for at in range(100)]
+    bike.ride(rising + tapering)
+    assert not bike.said
+
+
+# As release 1.2.0 stored it after a third of a reversed ride, and after two and a charge.
+@pytest.mark.parametrize("load", [[55, 1983, 0, 473, -284, 2], [12, 1994, -27137, 0, 0, 1]])
+def test_what_an_older_release_learned_from_a_reversed_sign_is_refused(load):
+    stored = json.loads((ROOT / "host_tests/released/1.2.0/soco_gauge.json").read_text())
+    memory = Memory(lambda: Estimator(*estimator_settings(Pack())))
+    with pytest.raises(ValueError, match="false current"):
+        memory.recall(stored | {"load": load})
+    memory.recall(stored | {"load": load, "sign": 1})
+
+
 def test_being_switched_off_under_load_teaches_nothing():
     (samples, usable_pct), bike = full_ride(), Bike()
     bike.ride(samples)

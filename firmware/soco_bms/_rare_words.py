@@ -23,6 +23,7 @@ WORDS: "dict[str, Any]" = {
     "lower_empty": "the pack gets full, but goes on well past the voltage that is taken for empty",
     "no_current": "the voltage falls as under load, but little or no current is reported",
     "high_current": "the current that is reported is far more than the voltage shows",
+    "reversed_current": "the voltage falls as the current charges, so its sign is reversed",
     "above_full": "the voltage is above full, by as much as a divider can err",
     # The radio.
     "no_radio": "this board or its MicroPython has no Bluetooth",

@@ -49,6 +49,10 @@ _HELD_S = 40.0
 _LEAST_OHM_AH = 0.03
 # After this long under a lesser load, the unit is right again.
 _CALM_S = 900.0
+# While a pack charges, more current must raise its voltage. The sign is reversed if a rise of this
+# much lowers it as this resistance would.
+_RISE_C = 0.1
+_REVERSED_OHM_AH = 0.015
 
 
 class OutlierFilter:
@@ -89,7 +93,10 @@ class OutlierFilter:
 
 
 class CurrentCheck:
-    """Judges whether the reported current can be the pack's, by what the voltage does."""
+    """Judges whether the reported current can be the pack's, by what the voltage does.
+
+    `reversed_s` is for how much longer the voltage has spoken against the sign than for it.
+    """
 
     def __init__(self, curve: "Curve", capacity_ah: float) -> None:
         self.state = BELIEVED
@@ -99,6 +106,8 @@ class CurrentCheck:
         self._most_c = max(_MOST_C, _MOST_A / capacity_ah)
         self._draw_c = 0.0
         self._held_c = 0.0
+        self._held_v = 0.0
+        self.reversed_s = 0.0
         self._calm_s = 0.0
         self._mean_v = 0.0
         self._mean_c = 0.0
@@ -108,6 +117,8 @@ class CurrentCheck:
 
     def restart(self, cell_v: float, rate_c: float) -> None:
         """Compare from here."""
+        self._held_v = cell_v
+        self.reversed_s = 0.0
         self._mean_v = cell_v
         self._mean_c = rate_c
         self._top_v = 0.0
@@ -120,7 +131,14 @@ class CurrentCheck:
         self._mean_c += (rate_c - self._mean_c) * share
         self._draw_c -= (rate_c + self._draw_c) * elapsed_s / (elapsed_s + _DRAW_S)
         self._held_c -= (rate_c + self._held_c) * elapsed_s / (elapsed_s + _HELD_S)
+        self._held_v += (cell_v - self._held_v) * elapsed_s / (elapsed_s + _HELD_S)
         self._counted -= rate_c * elapsed_s / 36
+        rise_c = rate_c + self._held_c
+        if self._held_c >= 0:
+            self.reversed_s = 0.0
+        elif rise_c > _RISE_C:
+            is_lower = self._held_v - cell_v > _REVERSED_OHM_AH * rise_c
+            self.reversed_s = max(self.reversed_s + (elapsed_s if is_lower else -elapsed_s), 0.0)
         is_real = abs(self._draw_c) >= self._real_c
         is_suspect = ohm_ah < _LEAST_OHM_AH or self.state == TOO_LARGE
         if (self._draw_c if is_suspect else self._held_c) > self._most_c:

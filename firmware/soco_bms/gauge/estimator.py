@@ -42,19 +42,27 @@ _MOST_CARRIED_PCT = 3.0
 # A gap of the first length is a lost link. After the second, the charge may be anything.
 _LOST_AFTER_S = 15.0
 _FORGET_AFTER_S = 600.0
+# A current that is only reported late never contradicts the voltage for this long.
+_REVERSED_S = 20.0
 # Beyond these shares of its empty and its full voltage, it is not this pack.
 _LEAST_OF_EMPTY = 0.8
 _MOST_OF_FULL = 1.08
 # A lowest cell outside these is a loose sense wire: its volts, and how far above the mean.
 _LEAST_CELL_V = 1.0
 _MOST_WIRING_V = 0.2
-_ALARMS = {"no_current": "no current", "high_current": "current wrong", "above_full": "above full"}
+_ALARMS = {
+    "no_current": "no current",
+    "high_current": "current wrong",
+    "reversed_current": "sign reversed",
+    "above_full": "above full",
+}
 
 
 class _Run:
     """All that begins anew at each start."""
 
     def __init__(self, cell_v: float, rate_c: "float | None", ohm_ah: float) -> None:
+        self.first = cell_v, rate_c
         self.sag = sag = Sag(rate_c or 0.0, ohm_ah)
         sag.update(0.0, cell_v, rate_c)
         self.outliers = OutlierFilter(cell_v, sag.fast_v)
@@ -85,6 +93,8 @@ class Estimator:
         self.most_v = cells * rest_curve_mv[-1] / 1000 * _MOST_OF_FULL
         self.shown_pct = 0.0
         self.is_remembered = False
+        # What each current is multiplied by: -1 once the voltage has shown it to be reversed.
+        self.sign = 1
         self._cells = cells
         self._capacity_ah = capacity_mah / 1000
         # How far the weakest cell was last seen below the mean. A BMS may tell that seldom.
@@ -141,9 +151,10 @@ class Estimator:
 
     @property
     def input_fault(self) -> "str | None":
-        """What is wrong with an input: no_current, high_current or above_full."""
-        is_above_full = self.witness.is_above_full
-        return CURRENT_FAULTS[self._current.state] or ("above_full" if is_above_full else None)
+        """What is wrong with an input: no_current, high_current, reversed_current, above_full."""
+        fault = CURRENT_FAULTS[self._current.state]
+        fault = fault or ("reversed_current" if self.sign < 0 else None)
+        return fault or ("above_full" if self.witness.is_above_full else None)
 
     @property
     def alarms(self) -> "tuple[str, ...]":
@@ -164,8 +175,10 @@ class Estimator:
     def undo_start(self) -> None:
         """Go back to what it knew at power-on, and start again with the next sample."""
         self._run = None
-        if self._was_loaded:
-            self.load(self._at_power_on)
+        was_loaded = self._was_loaded
+        self.load(self._at_power_on)
+        self.is_remembered = was_loaded
+        self._was_loaded = was_loaded
 
     def update(
         self,
@@ -194,7 +207,7 @@ class Estimator:
         if cell_min_v is not None and _LEAST_CELL_V < cell_min_v < cell_v + _MOST_WIRING_V:
             self._weakness_v = cell_v - cell_min_v
         cell_v -= self._weakness_v
-        rate_c = None if current_a is None else current_a / self._capacity_ah
+        rate_c = None if current_a is None else self.sign * current_a / self._capacity_ah
         run = self._run
         if run is None or elapsed_s >= _LOST_AFTER_S:
             if run:
@@ -208,7 +221,9 @@ class Estimator:
             yield from self._follow_voltage(elapsed_s, cell_v, rate_c, run)
         self._load.note_end(cell_v, -(rate_c or 0.0))
         self.shown_pct = run.shown.pct
-        if run.has_dropped_stored and run.outliers.is_outlier and run.start.seconds <= _RETRY_S:
+        if self._current.reversed_s >= _REVERSED_S:
+            yield from self._reverse(run)
+        elif run.has_dropped_stored and run.outliers.is_outlier and run.start.seconds <= _RETRY_S:
             # The odd one may be the first sample, which alone spoke against the stored charge.
             yield
             self.undo_start()
@@ -266,7 +281,20 @@ class Estimator:
         self._run = None
         self.is_remembered = gap_s <= _FORGET_AFTER_S
 
-    def _start(self, cell_v: float, rate_c: "float | None", may_retry: bool) -> "Iterator[None]":
+    def _reverse(self, run: _Run) -> "Iterator[None]":
+        """Drop what the false sign has taught, and make the start and its count again."""
+        cell_v, rate_c = run.first
+        yield
+        self.undo_start()
+        self.sign = -self.sign
+        yield
+        used = -run.start.used - run.block.used
+        yield from self._start(cell_v, rate_c and -rate_c, may_retry=False, used=used)
+
+    def _start(
+        self, cell_v: float, rate_c: "float | None", may_retry: bool, used: float = 0.0
+    ) -> "Iterator[None]":
+        """`used` is the percent that has been counted since this sample."""
         depths = self._depths
         cut_off = self._cut_off
         trial = self._trial
@@ -286,6 +314,8 @@ class Estimator:
             run.has_dropped_stored = self.is_remembered and may_retry
             self._guess_from(rest_v)
         depths.set_offset(offset_v)
+        depths.move(used)
+        run.start.used = used
         yield
         self._refresh(0.0, run)
         estimate_pct = self._estimate_pct()

@@ -27,11 +27,16 @@ _SAVES_FOR_RISKS = 15
 _SAME_GAIN = 0.003
 # A larger one than this puts the learned curve and cut-off out by over three points.
 _MOST_KEPT_GAIN = 0.008
+# Releases that stored no sign also learned from a reversed one. That left a resistance which no
+# cell has, or a voltage so many times that resistance below a count which is far from empty.
+_LEAST_MILLIOHM_AH = 25
+_MOST_MISFIT_C = 3
+_FAR_FROM_EMPTY_PCT = 10
 
 
 def _findings_of(estimator: "Estimator") -> object:
     suspect_v = estimator.early_cut_off.suspect_v
-    return estimator.witness.finding, estimator.is_current_believed, suspect_v
+    return estimator.witness.finding, estimator.is_current_believed, estimator.sign, suspect_v
 
 
 class Memory:
@@ -62,6 +67,12 @@ class Memory:
             estimator.load(document)
         except (KeyError, IndexError, TypeError, OverflowError):
             raise ValueError("parts of it are missing or damaged")
+        milliohm_ah = document["load"][0]
+        is_below = -document["load"][4] > _MOST_MISFIT_C * milliohm_ah
+        is_below = is_below and estimator.shown_pct > _FAR_FROM_EMPTY_PCT
+        if "sign" not in document and (is_below or milliohm_ah < _LEAST_MILLIOHM_AH):
+            raise ValueError("it was learned from a false current")
+        estimator.sign = -1 if document.get("sign") == -1 else 1
         self.estimator = estimator
         self._gain = gain
         self._saved = estimator.depth_pct, _findings_of(estimator)
@@ -115,6 +126,7 @@ class Memory:
             document["depths"][0][0] += round(100 * _AT_A_STOP_PCT / 2)
         document["format"] = FORMAT
         document["pack"] = estimator.pack
+        document["sign"] = estimator.sign
         document["gain"] = round(10_000 * (self._gain or 1))
         self._saved = (estimator.depth_pct, _findings_of(estimator))
         self.is_due = False

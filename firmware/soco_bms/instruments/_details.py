@@ -56,6 +56,8 @@ def probe_lines(probes: "Sequence[Sequence[int]]", ignored: "Sequence[int]") -> 
 
 
 def input_fault_in_words(fault: str, has_divider: bool) -> str:
+    if fault == "reversed_current":
+        return say((fault,)) + "; the gauge turns it round"
     if fault != "above_full":
         return say((fault,)) + "; so the gauge goes by the voltage alone, which is less exact"
     return say((fault,)) + ("; calibrate the divider" if has_divider else "; check the charger")

@@ -124,7 +124,7 @@ class SourceState(TypedDict):
     gain: NotRequired[float]
     # The key of [pack] that the gauge doubts, and the code of why. Before 1.3.0 that was words.
     suspicion: NotRequired[tuple[str, str] | None]
-    # Of an input, as its first item: no_current, high_current, above_full.
+    # Of an input, as its first item: no_current, high_current, reversed_current, above_full.
     doubt: NotRequired[tuple[str, str] | None]
     # A cell's voltage at which the BMS has cut off.
     floor_v: NotRequired[float | None]

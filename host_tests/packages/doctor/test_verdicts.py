@@ -74,6 +74,17 @@ def with_a_reversed_sign(folder):
     return rig.then(under_load, wait_ms=25_000)
 
 
+def sagging_while_it_charges(folder):
+    """The controller gives no current, so only the gauge can tell."""
+    pack = Pack()
+    rig = Rig(folder, GAUGED % 18, wired=pack).then(wait_ms=6000)
+    pack.set(3500)
+    pack.current = 150
+    rig.run(30_000)
+    pack.set(3650)
+    return rig.then(wait_ms=6000)
+
+
 def by_radio(make, make_pack, **settings):
     return lambda folder: linked(folder, make, make_pack(), **settings)
 
@@ -298,6 +309,7 @@ NOTES = [
     ("no_current", riding(f.under_load(62, 0), text=GAUGE, wait_ms=30_000), "No key is wrong"),
     ("high_current", riding(f.under_load(63, 390), text=GAUGE, wait_ms=30_000), "another unit"),
     ("sign_put_right", with_a_reversed_sign, "remembers it"),
+    ("reversed_current", sagging_while_it_charges, "turns the current's sign round"),
     ("early_cut_off", riding(f.cut_off_by_the_bms, text=GAUGE), "board forget"),
     ("not_calibrated", riding(text=GAUGE), "board calibrate VOLTS --port"),
     ("memory_set_aside", riding(f.file_on_board("soco_gauge.json", "{"), text=GAUGE), "afresh"),

@@ -181,6 +181,14 @@ TEXTS = {
         "You can ride. A report that is written while the wheel is driven helps us to find out:",
         REPORT,
     ),
+    "reversed_current": Text(
+        "The voltage falls while the current says that the pack charges, so the gauge turns the "
+        "current's sign round.",
+        "invert_current in the configuration does not suit this BMS.",
+        "If you have just changed invert_current, ride for a minute. Otherwise give it the other "
+        "value under [link]. $edit_and_install:",
+        "setup",
+    ),
     "early_cut_off": Text(
         "A ride has ended under load at {cell_v:.2f} V a cell, so the gauge reaches 0 % there.",
         "The BMS cuts off early, as it does if one group of cells is weak.",
