@@ -51,16 +51,14 @@ class BusHealth:
 
     def is_free_time(self, now_ms: int) -> bool:
         """Whether no poll can be near: one has just been, or there are none."""
-        return self._is_after_poll(now_ms, self._free_ms)
+        return self.is_just_polled(now_ms, self._free_ms)
 
-    def is_just_polled(self, now_ms: int) -> bool:
+    def is_just_polled(self, now_ms: int, limit_ms: int = _LEAST_FREE_MS) -> bool:
         """Whether the next poll is as far off as it gets, so that the longest call may start."""
-        return self._is_after_poll(now_ms, _LEAST_FREE_MS)
-
-    def _is_after_poll(self, now_ms: int, limit_ms: int) -> bool:
         if self.polled_ms is None:
             return True
-        age_ms = clock.age_ms(self.polled_ms, now_ms)
+        # It calls no Python code, since the radio asks from the very end of a Pico's stack.
+        age_ms = abs(clock.ticks_diff(now_ms, self.polled_ms))
         period_ms = self.pace.period_ms
         if period_ms < _SLOW_MS:
             return age_ms < limit_ms

@@ -97,7 +97,9 @@ class Scheduler:
         if overdue_ms > _MAX_POSTPONED_MS or (
             overdue_ms >= 0 and not is_busy and self._bus.is_quiet(now_ms)
         ):
-            self.run_next()
+            # Not by `run_next`: the radio's coroutines need nearly all of a Pico's stack.
+            self._run(self._next)
+            self._choose_next()
 
     def _run(self, task: _Task) -> None:
         """Resume a task. After any exception, a Ctrl-C too, its next turn begins the work anew."""
