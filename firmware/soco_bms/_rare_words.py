@@ -25,6 +25,11 @@ WORDS: "dict[str, Any]" = {
     "high_current": "the current that is reported is far more than the voltage shows",
     "reversed_current": "the voltage falls as the current charges, so its sign is reversed",
     "above_full": "the voltage is above full, by as much as a divider can err",
+    "doubted_gain": (
+        "that calibration cannot be right: it is beyond 8 %, or for a voltage that this pack "
+        "cannot have; check the meter's reading and [gauge]'s resistors, and calibrate again"
+    ),
+    "divider_off": "the divider is over 8 % from the BMS's voltage; check [gauge]'s resistors",
     # The radio.
     "no_radio": "this board or its MicroPython has no Bluetooth",
     "no_start": "the radio failed to start ({})",

@@ -22,6 +22,8 @@ SETTINGS_FORMAT = 1
 OFF_FILE = "soco_off"
 LEAST_GAIN = 0.5
 MOST_GAIN = 2.0
+# The most that the tolerances of a divider's resistors and of an ADC explain.
+USUAL_CORRECTION = 0.08
 
 _MAX_CONFIG_BYTES = 8192
 _MAX_SETTINGS_BYTES = 900
@@ -73,10 +75,20 @@ def load_config(root: str) -> "BoardConfig":
     return config
 
 
+def gain_alarms(gain: float) -> "tuple[str, ...]":
+    """Return the alarm for a divider's gain that cannot be right, or none."""
+    is_sound = abs(gain - 1) <= USUAL_CORRECTION and gain != Settings.misfit_gain
+    return () if is_sound else ("check divider",)
+
+
 class Settings:
     """What `bms.save()` keeps. `problem` says why the file could not be used."""
 
+    # A gain that was made for a voltage which the pack cannot have. A board has one divider.
+    misfit_gain: "float | None" = None
+
     def __init__(self, root: str) -> None:
+        Settings.misfit_gain = None
         self.path = root + SETTINGS_FILE
         self.values: dict[str, int] = {}
         self.gauge_gain = 1.0
@@ -92,6 +104,7 @@ class Settings:
                     raise ValueError("its calibration is out of range")
                 self.values = fields.check_values(values)
                 self.gauge_gain = gain
+                Settings.misfit_gain = document.get("misfit_gain")
         except Exception as error:
             # Whatever is in that file, the boot goes on.
             self.problem = str(error) or type(error).__name__
@@ -101,6 +114,8 @@ class Settings:
         kept_path = set_aside(self.path) if self.problem and exists(self.path) else None
         with open(self.path + ".new", "w") as file:
             document = {"format": SETTINGS_FORMAT, "values": values, "gauge_gain": gauge_gain}
+            if gauge_gain == Settings.misfit_gain:
+                document["misfit_gain"] = gauge_gain
             file.write(json.dumps(document))
         # littlefs replaces the target in one step.
         os.rename(self.path + ".new", self.path)

@@ -1,7 +1,7 @@
 """The longer calls of `bms`. Each yields the lines to print. A ride never loads them."""
 
 from .. import fields
-from ..storage import LEAST_GAIN, MOST_GAIN
+from ..storage import LEAST_GAIN, MOST_GAIN, Settings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -9,13 +9,18 @@ if TYPE_CHECKING:
 
     from .._words import Advise
     from ..app import App
+    from ..gauge.estimator import Estimator
     from ..radio.adapter import Radio
     from ..radio.reader import Reader
+    from ..shapes.config import GaugeConfig
     from ..sources.gauge import GaugeSource
-    from ..storage import Settings
 
 _MOST_SCAN_S = 60
-_CALIBRATION_READS = 16
+CALIBRATION_READS = 16
+# Where a charger ends, and how far a pack at rest may be beyond that and beyond its cut-off.
+_CHARGED_MV = {"nmc": 4200, "lfp": 3650}
+_MOST_OF_CHARGED = 1.012
+_LEAST_OF_EMPTY = 0.95
 
 
 def calibrate(app: "App", voltage: float, usual_correction: float) -> "Iterator[str]":
@@ -23,21 +28,49 @@ def calibrate(app: "App", voltage: float, usual_correction: float) -> "Iterator[
     if gauge is None:
         raise ValueError('only the source "gauge" has a divider to calibrate')
     gauge.calibrate(voltage)
+    misfit = misfit_in_words(app.config["source"]["gauge"], voltage)
+    if misfit:
+        Settings.misfit_gain = gauge.gain
+    elif gauge.gain == Settings.misfit_gain:
+        Settings.misfit_gain = None
     yield f"Corrected by {(gauge.gain - 1) * 100:+.1f} %; bms.save() keeps it"
     if abs(gauge.gain - 1) > usual_correction:
         yield "Note: that is more than tolerances explain; check [gauge]'s resistors"
+    if misfit:
+        yield f"Note: {misfit}; check the meter's reading"
+
+
+def misfit_in_words(gauge: "GaugeConfig", voltage_v: float) -> "str | None":
+    """Return why this pack cannot have that voltage at rest, or None if it can."""
+    from ..gauge.curve import EMPTY_MV, chemistry_of
+
+    cells = gauge["cells"]
+    chemistry = chemistry_of(gauge["rest_curve_mv"])
+    full_v = cells * max(gauge["rest_curve_mv"][-1], _CHARGED_MV[chemistry]) / 1000
+    usual_mv = cells * EMPTY_MV[chemistry]
+    empty_v = min(gauge.get("empty_mv") or usual_mv, usual_mv) / 1000
+    if voltage_v > full_v * _MOST_OF_CHARGED:
+        return f"{voltage_v:g} V is above the {full_v:.1f} V of this pack when it is full"
+    if voltage_v < empty_v * _LEAST_OF_EMPTY:
+        return f"{voltage_v:g} V is far below the {empty_v:.1f} V at which this pack is empty"
+    return None
 
 
 def gain_for(gauge: "GaugeSource", voltage_v: object) -> float:
     """Return the gain with which the divider reads this voltage, or raise ValueError."""
-    least_v = gauge.memory.estimator.least_v
-    most_v = gauge.memory.estimator.most_v
+    samples_v = [gauge.measure_v() for _ in range(CALIBRATION_READS)]
+    return gain_from(samples_v, gauge.memory.estimator, voltage_v)
+
+
+def gain_from(samples_v: "list[float | None]", estimator: "Estimator", voltage_v: object) -> float:
+    """Return the gain that makes these readings that voltage, or raise ValueError."""
+    least_v = estimator.least_v
+    most_v = estimator.most_v
     if not isinstance(voltage_v, (int, float)) or not least_v <= voltage_v <= most_v:
         raise ValueError(f"voltage must be {least_v:.0f} to {most_v:.0f} V for this pack")
-    samples_v = [gauge.measure_v() for _ in range(_CALIBRATION_READS)]
     if None in samples_v:
         raise ValueError("the divider is open, shorted or saturated; mend that first")
-    measured_v = sum(each for each in samples_v if each) / _CALIBRATION_READS
+    measured_v = sum(each for each in samples_v if each) / len(samples_v)
     if not LEAST_GAIN <= voltage_v / measured_v <= MOST_GAIN:
         raise ValueError(f"the divider reads {measured_v:.1f} V: check [gauge]'s resistors")
     return voltage_v / measured_v

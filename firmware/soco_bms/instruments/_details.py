@@ -182,6 +182,8 @@ def _estimator_lines(state: "SourceState", has_divider: bool) -> "Iterator[str]"
     ohm = estimator["resistance_ohm"]
     learned = "not yet learned" if ohm is None else f"{ohm * 1000:.0f} mOhm"
     yield f"  resistance {learned}" + (f", calibration {state['gain']:.4f}" if has_divider else "")
+    if has_divider and state.get("is_gain_doubted"):
+        yield "  " + say(("divider_off" if "behind_bms" in state else "doubted_gain",))
     if suspicion := state["suspicion"]:
         yield f"  the charge may be wrong; check {suspicion[0]} under [pack]: {say(suspicion[1:])}"
     if state["doubt"]:

@@ -148,6 +148,7 @@ def _add_store(state: "SourceState", store: "Any") -> None:
 def _add_estimator(state: "SourceState", estimator: "Estimator", gain: float) -> None:
     fault = estimator.input_fault
     state["gain"] = gain
+    state["is_gain_doubted"] = bool(storage.gain_alarms(gain))
     state["suspicion"] = estimator.witness.finding
     state["doubt"] = (fault, fault) if fault else None
     state["floor_v"] = estimator.early_cut_off.likely_v

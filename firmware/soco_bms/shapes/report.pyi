@@ -122,6 +122,8 @@ class SourceState(TypedDict):
     # Of its file: unwritable, unusable, set_aside.
     store: NotRequired[str]
     gain: NotRequired[float]
+    # Whether the gain is beyond all tolerances, or was made for a voltage that cannot be.
+    is_gain_doubted: NotRequired[bool]
     # The key of [pack] that the gauge doubts, and the code of why. Before 1.3.0 that was words.
     suspicion: NotRequired[tuple[str, str] | None]
     # Of an input, as its first item: no_current, high_current, reversed_current, above_full.

@@ -4,7 +4,7 @@ from .. import clock
 from ..flash.store import Store
 from ..gauge.estimator import Estimator
 from ..gauge.memory import FORMAT, GAUGE_FILE, Memory
-from ..storage import LEAST_GAIN, MOST_GAIN
+from ..storage import LEAST_GAIN, MOST_GAIN, gain_alarms
 from ..tracking.feeds import FRESH_MS
 
 TYPE_CHECKING = False
@@ -266,7 +266,7 @@ class BmsGauge:
         self.memory.note(elapsed_s, current_a)
         self.status = ("reading", None)
         self._refused_ms = 0
-        self.alarms = estimator.alarms
+        self.alarms = estimator.alarms + (gain_alarms(self.gain) if self.divider else ())
         if reading and abs(estimator.shown_pct - reading.soc_permille / 10) > _APART_PCT:
             self._apart_s = min(self._apart_s + min(elapsed_s, 5), _LASTING_S)
         elif reading:

@@ -9,6 +9,7 @@ from ..gauge.estimator import Estimator
 from ..gauge.memory import FORMAT, GAUGE_FILE, Memory
 from ..packs.reading import Reading
 from ..policy import ReadingPolicy
+from ..storage import gain_alarms
 from . import GAUGE, TaskSource
 
 TYPE_CHECKING = False
@@ -118,7 +119,7 @@ class GaugeSource(TaskSource):
         estimator = self.memory.estimator
         if not estimator.least_v <= voltage_v <= estimator.most_v:
             self.status = "misfit", voltage_v, False
-            self.alarms = ("check cells",)
+            self.alarms = gain_alarms(self.gain) or ("check cells",)
             return None
         await clock.pause(0)
         if self.bms_gauge:
@@ -134,7 +135,7 @@ class GaugeSource(TaskSource):
             await clock.pause(0)
             self.memory.note(elapsed_ms / 1000, current_a)
             shown_pct = estimator.shown_pct
-            alarms = estimator.alarms
+            alarms = gain_alarms(self.gain) + estimator.alarms
         self.status = "reading", voltage_v, current_a is not None
         temp_dc = self._temp_dc()
         self.alarms = ("NTC open or short",) + alarms if self._ntc and temp_dc is None else alarms

@@ -194,6 +194,12 @@ ON_THE_BOARD = [
     ("own_unfed", riding(text=f.OWN), "gives error 94"),
     ("own_implausible", riding(typed("bms.feed(soc=5, voltage=2)"), text=f.OWN), "of 2 V"),
     ("divider_open", riding(lambda rig: rig.board.volts.clear(), text=GAUGE), "from GP26"),
+    ("calibration_doubted", riding(typed("bms.calibrate(58.5)"), text=GAUGE), "of -11.4 %"),
+    (
+        "divider_off",
+        riding(text=GAUGED % 18 + "source.fallback = 'gauge'", wired=Pack(HIGH_MV)),
+        "+8.6 % to agree with the BMS",
+    ),
     ("voltage_misfit", riding(text=GAUGE + "pack.cells = 12"), "66.0 V, which cannot be"),
     (
         "pack_misdescribed",

@@ -179,6 +179,9 @@ def _verdict(
 def _misconfigured(config: "BoardConfig", state: "SourceState") -> Iterator[Verdict]:
     if suspicion := state.get("suspicion"):
         yield verdict("pack_misdescribed", key=suspicion[0], reason=say(suspicion[1:]))
+    if state.get("is_gain_doubted") and "gauge" in config["source"]:
+        code = "divider_off" if "behind_bms" in state else "calibration_doubted"
+        yield verdict(code, percent=f"{(state['gain'] - 1) * 100:+.1f}")
     # Behind a BMS the voltage is the BMS's, and the alarm is all there is to say.
     if (state.get("doubt") or "_")[0] == "above_full" and config["source"]["kinds"][0] == "gauge":
         yield verdict("above_full")

@@ -75,6 +75,20 @@ TEXTS = {
         "Measure the pack at rest. $enter_reading:",
         "board calibrate VOLTS",
     ),
+    "calibration_doubted": Text(
+        "The divider's calibration of {percent} % cannot be right, so the charge is wrong.",
+        "It is beyond 8 %, or was made for a voltage that this pack cannot have. The meter's "
+        "reading was mistyped, or the configuration has the wrong resistors or the wrong pack.",
+        "A new calibration replaces it. Check the resistors against the configuration, and "
+        "measure the pack at rest. $enter_reading:",
+        "board calibrate VOLTS",
+    ),
+    "divider_off": Text(
+        "The divider needs a correction of {percent} % to agree with the BMS's voltage.",
+        "The divider's resistors in the configuration are not the ones that are fitted.",
+        "Check the resistors, and give the values that are really there:",
+        "setup",
+    ),
     # A BMS.
     "bms_silent": Text(
         "The BMS does not answer. {effect}",
