@@ -91,7 +91,7 @@ def test_calibrating_saves_the_gain_and_no_trial_override(plugged, tmp_path):
     assert "Corrected by +2.0 %, and saved" in board(usb, "calibrate", "67,32V")
     assert stored(tmp_path)["values"] == {}
     assert stored(tmp_path)["gauge_gain"] == pytest.approx(1.02, abs=0.001)
-    assert "more than the resistors' tolerances" in board(usb, "calibrate", "60")
+    assert "more than tolerances" in board(usb, "calibrate", "60", code=1)
     assert "voltage must be" in board(usb, "calibrate", "6.7", code=1)
     assert "starts again" in board(usb, "forget")
 

@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from soco_bms import fields
-from soco_bms.console import USUAL_CORRECTION
+from soco_bms.gauge.estimator import Estimator
+from soco_bms.instruments._commands import CALIBRATION_READS, gain_from, misfit_in_words
 from soco_bms.instruments._status import status_lines
+from soco_bms.storage import USUAL_CORRECTION
 
 from .._basics.advice import command
 from .._basics.errors import UserError, printable
@@ -23,6 +25,13 @@ _HAS_CODES = "hasattr(bms._app,'hooks')"
 _SCAN = (
     "print(list(bms._scan(6,{0},lambda*pair:pair))) if " + _HAS_CODES + " else bms.scan(all={0})"
 )
+# The divider's configuration and its pin's volts, in any release, and behind a BMS too.
+_READ_DIVIDER = (
+    f"print([(d._gauge,[d._divider.read() for _ in range({CALIBRATION_READS})])"
+    " for g in [bms._app.gauge] for d in (g,getattr(g,'divider',0),getattr(g,'_divider',0))"
+    " if hasattr(d,'_gauge')])"
+)
+STANDS_AS_A_FAULT = "The board reports it as a fault until you calibrate again."
 
 
 class Overrides(NamedTuple):
@@ -47,10 +56,6 @@ class Calibration(NamedTuple):
     # Where a settings file that could not be read has been put.
     kept_path: str | None
 
-    @property
-    def is_usual(self) -> bool:
-        return abs(self.gain - 1) <= USUAL_CORRECTION
-
 
 def status(repl: Repl) -> list[str]:
     """Words the board's codes here, which spares its RAM. Before 1.3.0 it had only words."""
@@ -68,6 +73,30 @@ def set_values(repl: Repl, values: Mapping[str, float], saves: bool = False) -> 
 def release(repl: Repl, names: Sequence[str] = (), saves: bool = False) -> Overrides:
     """With no names, all."""
     return _change(repl, f"bms.release(*{list(names)!r})", saves)
+
+
+def calibration_doubt(repl: Repl, voltage_v: float) -> str | None:
+    """Returns the sentences that speak against this calibration, if any. It changes nothing."""
+    dividers = literal_in(_call(repl, _READ_DIVIDER)[-1], repl.port_name)
+    if not dividers:
+        # `calibrate` has the board say why.
+        return None
+    gauge, pins_v = dividers[0]
+    pack = gauge["cells"], gauge["capacity_mah"], gauge["rest_curve_mv"], gauge.get("empty_mv")
+    samples_v = [pin_v and pin_v * gauge["ratio"] for pin_v in pins_v]
+    try:
+        gain = gain_from(samples_v, Estimator(*pack), voltage_v)
+    except ValueError as error:
+        raise UserError(str(error)) from None
+    if misfit := misfit_in_words(gauge, voltage_v):
+        return f"{misfit}. Check the reading, and the pack's cells and chemistry."
+    if abs(gain - 1) > USUAL_CORRECTION:
+        return (
+            f"{voltage_v:g} V is {(gain - 1) * 100:+.1f} % from the {voltage_v / gain:.1f} V that "
+            "the divider reads, which is more than tolerances explain. Check the reading and the "
+            "resistors."
+        )
+    return None
 
 
 def calibrate(repl: Repl, voltage_v: float) -> Calibration:

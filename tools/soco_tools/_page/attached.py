@@ -88,17 +88,22 @@ class Attached:
         with self._prompt() as repl:
             return _change_view(calls.release(repl, names, saves=not names))
 
-    def calibrate(self, text: str) -> View:
+    def calibrate(self, text: str, is_confirmed: bool = False) -> View:
+        """A doubtful calibration is only saved if it `is_confirmed`."""
         if not (voltage_v := volts_in(text)):
             raise UserError("type what the multimeter shows, such as 67.2")
         with self._prompt() as repl:
+            doubt = calls.calibration_doubt(repl, voltage_v)
+            if doubt and not is_confirmed:
+                words = f"{doubt} Nothing has been changed."
+                return {"text": words, "is_usual": False, "is_saved": False}
             calibration = calls.calibrate(repl, voltage_v)
         words = f"Corrected by {(calibration.gain - 1) * 100:+.1f} %, and saved."
         if calibration.kept_path:
             words += f" The settings that could not be read are kept as {calibration.kept_path}."
-        if not calibration.is_usual:
-            words += " That is more than tolerances explain. Check the resistors and the reading."
-        return {"text": printable(words), "is_usual": calibration.is_usual}
+        if doubt:
+            words += f" {calls.STANDS_AS_A_FAULT}"
+        return {"text": printable(words), "is_usual": not doubt, "is_saved": True}
 
     def status(self) -> str:
         with self._prompt() as repl:

@@ -1,7 +1,7 @@
 """`soco-bms board`: the REPL's calls, from the shell."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -9,7 +9,7 @@ import typer
 from soco_bms import fields
 
 from .._basics.advice import command
-from .._basics.errors import printable
+from .._basics.errors import UserError, printable
 from .._basics.names import plain_name
 from .common import checked_assignments, examples, say
 
@@ -130,20 +130,38 @@ def calibrate(
         typer.Argument(metavar="VOLTS", parser=_volts, help="The pack at rest, by a multimeter."),
     ],
     port: BoardPortOption = None,
+    is_confirmed: Annotated[
+        bool, typer.Option("--yes", help="Save even a doubtful correction, without asking.")
+    ] = False,
 ) -> None:
     """Correct the gauge's divider, and save the correction."""
     from .._board import calls
 
     with _prompt(port) as repl:
-        calibration = calls.calibrate(repl, volts)
+        doubt = calls.calibration_doubt(repl, volts)
+        calibration = None if doubt and not is_confirmed else calls.calibrate(repl, volts)
+    if doubt:
+        say(doubt)
+    if calibration is None:
+        # The board is let go of meanwhile, so that an owner's main.py need not wait.
+        _insist_on_a_yes(command("board", "calibrate", f"{volts:g}", "--yes", port=port))
+        with _prompt(port) as repl:
+            calibration = calls.calibrate(repl, volts)
     print(f"Corrected by {(calibration.gain - 1) * 100:+.1f} %, and saved.")
     if calibration.kept_path:
         say(f"The settings file that could not be read is kept as {calibration.kept_path}.")
-    if not calibration.is_usual:
-        say(
-            "That is more than the resistors' tolerances explain. Check the divider's resistors "
-            "and the meter's reading, and calibrate again."
-        )
+    if doubt:
+        say(calls.STANDS_AS_A_FAULT)
+
+
+def _insist_on_a_yes(confirming_command: str) -> None:
+    """Raises UserError, unless someone at the keyboard wants the calibration all the same."""
+    from ._setup.asking import BackError, confirm, is_typed
+
+    with suppress(BackError, EOFError):
+        if is_typed() and confirm("Save it all the same?", False):
+            return
+    raise UserError(f"nothing has been changed. To save it all the same:\n  {confirming_command}")
 
 
 @board.command(epilog=examples("board scan"))

@@ -146,6 +146,13 @@ export interface Change {
   overrides: Override[];
   notes: string[];
 }
+export interface Calibrated {
+  text: string;
+  is_usual: boolean;
+  /** A doubtful calibration is not, until it is confirmed. */
+  is_saved: boolean;
+}
+
 export interface Switches {
   is_riding: boolean;
   is_ignition_on: boolean;
@@ -203,7 +210,7 @@ export interface Calls {
   capture: [Nothing, string];
   set_value: [{ name: string; value: number }, Change];
   release: [{ names: string[] }, Change];
-  calibrate: [{ text: string }, { text: string; is_usual: boolean }];
+  calibrate: [{ text: string; is_confirmed: boolean }, Calibrated];
   status: [Nothing, string];
   forget: [Nothing, string];
   restart: [{ starts_emulator?: boolean; sets_main_aside?: boolean }, string];

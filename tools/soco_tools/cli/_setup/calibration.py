@@ -5,7 +5,7 @@ from ..._basics.errors import UserError
 from ..._bike.circuit.usb import usb_rule
 from ..._bike.config.schema import Config
 from ..._bike.form.quantities import volts_in
-from ..._board.calls import Calibration, calibrate
+from ..._board.calls import STANDS_AS_A_FAULT, calibrate, calibration_doubt
 from ..._board.usb import prompt_on
 from .asking import BackError, ask, confirm, tell, tell_unbroken
 
@@ -35,24 +35,26 @@ def _measure(port_name: str) -> bool:
     """Whether a calibration was saved."""
     while voltage_v := ask("The pack's volts at rest, or Enter to skip", _as_volts):
         try:
-            calibration = _calibrate(port_name, voltage_v)
+            with prompt_on(port_name) as repl:
+                doubt = calibration_doubt(repl, voltage_v)
+            if doubt:
+                tell(doubt)
+                if confirm("Measure again?", True):
+                    continue
+                if not confirm("Save it all the same?", False):
+                    return False
+            with prompt_on(port_name) as repl:
+                calibration = calibrate(repl, voltage_v)
         except UserError as error:
             tell_unbroken(f"Not calibrated: {error}")
             continue
         tell(f"Corrected by {(calibration.gain - 1) * 100:+.1f} %, and saved.")
         if calibration.kept_path:
             tell(f"The settings file that could not be read is kept as {calibration.kept_path}.")
-        if calibration.is_usual:
-            return True
-        tell("That is more than tolerances explain. Check the resistors and the reading.")
-        if not confirm("Measure again?", True):
-            return True
+        if doubt:
+            tell(STANDS_AS_A_FAULT)
+        return True
     return False
-
-
-def _calibrate(port_name: str, voltage_v: float) -> Calibration:
-    with prompt_on(port_name) as repl:
-        return calibrate(repl, voltage_v)
 
 
 def _as_volts(line: str) -> float | None:

@@ -7,7 +7,7 @@ import { call } from "../python";
 import { ACTIONS } from "../state/actions";
 import { change, changing, isVerdictOld, overrides, sample, tryValue } from "../state/readings";
 import { inTurn, Task } from "../task";
-import type { Slider, Switches } from "../views";
+import type { Calibrated, Slider, Switches } from "../views";
 
 // Arrow keys change a slider many times a second, and the board takes a second for each.
 const SETTLE_MS = 300;
@@ -17,7 +17,7 @@ const SWITCH_LABELS: [keyof Switches, string][] = [
   ["is_bms_awake", "BMS awake"],
 ];
 
-const calibrating = new Task<{ text: string; is_usual: boolean }>();
+const calibrating = new Task<Calibrated & { reading: string }>();
 const switches = signal<Switches>({ is_ignition_on: true, is_riding: false, is_bms_awake: true });
 
 function ValueSlider({ slider }: { slider: Slider }) {
@@ -85,13 +85,19 @@ export function Sliders({ sliders }: { sliders: Slider[] }) {
 export function Calibration() {
   const text = useSignal("");
   const result = calibrating.result.value;
-  function calibrate(event: Event) {
-    event.preventDefault();
+  function calibrate(reading: string, is_confirmed: boolean) {
     isVerdictOld.value = true;
-    void calibrating.run(() => inTurn(() => call("calibrate", { text: text.value })));
+    void calibrating.run(async () => {
+      const calibrated = await inTurn(() => call("calibrate", { text: reading, is_confirmed }));
+      return { ...calibrated, reading };
+    });
+  }
+  function submit(event: Event) {
+    event.preventDefault();
+    calibrate(text.value, false);
   }
   return (
-    <form class="card" onSubmit={calibrate}>
+    <form class="card" onSubmit={submit}>
       <h2>Calibrate the gauge</h2>
       <p class="soft">
         Do this once, at the wiring's step "Calibrate, and check over USB". With the main breaker
@@ -117,6 +123,11 @@ export function Calibration() {
       <Trouble problem={calibrating.problem.value} />
       <div class="buttons">
         <button type="submit">Calibrate</button>
+        {result && !result.is_saved && result.reading === text.value && (
+          <button type="button" onClick={() => calibrate(result.reading, true)}>
+            Save it all the same
+          </button>
+        )}
         <button type="button" onClick={ACTIONS.forget}>
           Start the gauge afresh
         </button>
