@@ -203,6 +203,15 @@ def test_a_sudden_end_at_empty_v_is_no_early_cut_off(last_v, frames):
     assert bike.estimator.early_cut_off.likely_v is None
 
 
+def test_the_last_low_before_empty_v_is_still_stored():
+    bike, loaded = Bike(), full_ride()[0][0]._replace(current_a=-30)
+    bike.ride([loaded._replace(voltage_v=volts) for volts in [56.2] * 8 + [56.8] * 2])
+    save_count = bike.playback.save_count
+    for later_s in (2, 4):
+        bike.playback.play(bike._time_s + later_s, 55.8, -30)
+    assert bike.playback.save_count == save_count + 1
+
+
 @pytest.mark.parametrize("frames", [1, 6])
 def test_an_early_cut_off_strands_the_rider_once(frames):
     (samples, usable_pct), bike = cut_off_early(), Bike()

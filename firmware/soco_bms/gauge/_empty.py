@@ -4,7 +4,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .cutoff import CutOff
 
-SAFE, AT_RISK = range(2)
+# AT_END is a risk of the ordinary end. It is stored too, as it may be the ride's last save.
+SAFE, AT_RISK, AT_END = range(3)
 
 # So far above `empty_v`, or above what is already learned, a cut-off is looked for. A warm pack
 # with a quarter of its ride left stays above that.
@@ -216,9 +217,10 @@ class LoadMonitor:
 
     def note_end(self, cell_v: float, draw_c: float) -> None:
         """End a risk if a usual draw has reached empty. That last plunge may be an outlier."""
+        early = self.early_cut_off
         is_usual = draw_c <= self._most_draw_c * _ORDINARY_DRAW_SHARE
-        if is_usual and cell_v <= self._empty_v * _ORDINARY_SHARE:
-            self.early_cut_off.state = SAFE
+        if early.state == AT_RISK and is_usual and cell_v <= self._empty_v * _ORDINARY_SHARE:
+            early.state = AT_END
 
     def note(self, elapsed_s: float, cell_v: float, draw_c: float) -> bool:
         """Take a sample, and return whether the pack is empty."""

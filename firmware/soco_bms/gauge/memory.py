@@ -1,6 +1,6 @@
 """What the gauge keeps over a power cut, and when that is worth the flash's wear. No I/O."""
 
-from ._empty import SAFE
+from ._empty import AT_RISK, SAFE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -103,8 +103,8 @@ class Memory:
         self._allowed_saves = min(self._allowed_saves + elapsed_s / EARNED_EVERY_S, _SPARE_SAVES)
         if early.state != self._saved_risk:
             # A risk of a cut-off cannot wait, and is only stored if it can be taken back.
-            needed = 1 if early.state == SAFE else 2 if early.is_lasting else _SAVES_FOR_RISKS / 2
-            self.is_due = self._allowed_saves >= needed
+            needed = 2 if early.is_lasting else _SAVES_FOR_RISKS / 2
+            self.is_due = self._allowed_saves >= (needed if early.state == AT_RISK else 1)
         elif self._paused_s < _LEAST_PAUSE_S:
             self.is_due = False
         elif self._allowed_saves >= 1 + (_SAVES_FOR_RISKS if early.is_near else 0):
