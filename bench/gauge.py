@@ -92,7 +92,7 @@ def _trouble_figure(
     value = " / ".join(f"{each:.1f}" for each in highest) + "".join(f", {key}" for key in said)
     most, wanted = troubles.TARGETS.get(trouble, (None, troubles.NOTHING))
     # LFP's voltage is too flat to stand in for a current.
-    if most is None or (wanted and chemistry == "lfp"):
+    if most is None or (wanted == troubles.CURRENT and chemistry == "lfp"):
         return Figure(f"{chemistry.upper()}: {trouble}", value)
     is_met = all(a <= b for a, b in zip(highest, most, strict=True))
     is_met &= all(each.findings == wanted for each in results)

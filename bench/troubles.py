@@ -1,8 +1,10 @@
 """A real bike's troubles, put into the rides of measured cells. This runs on PyPy too."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from soco_bms.gauge._empty import AT_RISK
 from soco_bms.gauge.estimator import Estimator
 from soco_tools.sim._playback import Playback
 
@@ -37,6 +39,10 @@ class Scenario(NamedTuple):
     first_judged: int
     label_share: float = 1.0
     rows_per_s: int = 1
+    # Without this, a cut-off that the gauge learns is a false finding.
+    is_cut_off_early: bool = False
+    # The divider's calibration in each ride.
+    gains: tuple[float, ...] = ()
 
 
 class Result(NamedTuple):
@@ -51,6 +57,7 @@ class Result(NamedTuple):
 # The targets, and what the gauge must say. With no targets, a trouble is only reported.
 NOTHING = frozenset[str]()
 CURRENT = frozenset(["current"])
+SIGN = frozenset(["sign"])
 TARGETS: "dict[str, tuple[tuple[float, float, float], frozenset[str]]]" = {
     "None, after one ride": ((6, 6, 7), NOTHING),
     "The label 20 % high": ((6, 6, 7), NOTHING),
@@ -70,6 +77,18 @@ TARGETS: "dict[str, tuple[tuple[float, float, float], frozenset[str]]]" = {
     "Shallow rides": ((8, 12, 7), NOTHING),
     "A weak group, first ride": ((25, 25, 8), NOTHING),
     "A weak group, second ride": ((8, 10, 7), NOTHING),
+    "The divider 1 % high, at three frames a second": ((8, 10, 8), NOTHING),
+    "The sign reversed, second ride": ((7, 7, 7), SIGN),
+    "The sign put right after two rides": ((7, 7, 7), SIGN),
+    "One early cut-off in the cold, second warm ride": ((15, 15, 8), NOTHING),
+    # The cut-off is dropped, so the next ride is as high as a first one with a weak group.
+    "A cut-off learned with the divider 3 % off, then calibrated": ((25, 10, 25), NOTHING),
+}
+_BY_FAULT = {
+    "no_current": "current",
+    "high_current": "current",
+    "reversed_current": "sign",
+    "above_full": "full",
 }
 _GAP_S = 3600
 _SHORT_RIDE_S = 300
@@ -144,6 +163,7 @@ def scenarios(name: str) -> Iterator[Scenario]:
     yield from _of_the_inputs(name)
     yield from _of_the_riding(name)
     yield from _of_the_pack(name)
+    yield from _of_false_lessons(name)
 
 
 def _of_the_inputs(name: str) -> Iterator[Scenario]:
@@ -200,13 +220,43 @@ def _of_the_pack(name: str) -> Iterator[Scenario]:
     for at_v in _EARLY_CUT_OFFS_V:
         for words, most_a in (("under 2 C", _PEAK_C * label_ah), ("at any peak", 1000.0)):
             rides = [[_cut_off(each, at_v, most_a)] for each in _in_turn(name, 7)]
-            yield Scenario("The BMS cuts off early, one route", rides[-1:] * 8, 1)
-            yield Scenario(f"The BMS cuts off early, {words}, a new route each time", rides, 1)
+            for trouble, ridden in (
+                ("The BMS cuts off early, one route", rides[-1:] * 8),
+                (f"The BMS cuts off early, {words}, a new route each time", rides),
+            ):
+                yield Scenario(trouble, ridden, 1, is_cut_off_early=True)
     rides = _changed(two, lambda row: _with_a_weak_group(row, cells, curve_mv))
     for share in (1.0, 1.25):
         yield Scenario("A weak group, first ride", rides[1:], 0, share)
         yield Scenario("A weak group, second ride", rides, 1, share)
     yield Scenario("Two packs, and this one has 75 %", [[two[0]], *_scaled(two[1:], amps=0.75)], 1)
+
+
+def _of_false_lessons(name: str) -> Iterator[Scenario]:
+    label_ah = CELLS[cell_of(name)][1]
+    four = _in_turn(name, 3)
+    run = four[-1]
+    high = _scaled(four[2:], volts=1.01)
+    yield Scenario("The divider 1 % high, at three frames a second", high, 1, rows_per_s=3)
+    reversed_rides = _scaled(four[:2], amps=-1)
+    yield Scenario("The sign reversed, second ride", _scaled(four[2:], amps=-1), 1)
+    yield Scenario("The sign put right after two rides", reversed_rides + _scaled(four[2:]), 2)
+    at_v = _EARLY_CUT_OFFS_V[0]
+    warm = [_cut_off(run, at_v, math.inf)]
+    for other in run_names():
+        if cell_of(other) == cell_of(name) and 0 <= temp_c(other) < WARM_C:
+            cold = [_cut_off([Row(*row) for row in load_run(other)], at_v, math.inf)]
+            trouble = "One early cut-off in the cold, second warm ride"
+            yield Scenario(trouble, [warm, cold, warm, warm], 3, is_cut_off_early=True)
+    early = _cut_off(run, at_v, _PEAK_C * label_ah)
+    for scale in (0.97, 1.03):
+        yield Scenario(
+            "A cut-off learned with the divider 3 % off, then calibrated",
+            [*_scaled([early, early], volts=scale), [early]],
+            2,
+            is_cut_off_early=True,
+            gains=(1, 1, 1 / scale),
+        )
 
 
 def play(
@@ -224,6 +274,8 @@ def play(
                 for _ in range(scenario.rows_per_s):
                     pct = playback.play(time_s, row.voltage_v, row.current_a, row.cell_min_v)
                     time_s += 1 / scenario.rows_per_s
+                if scenario.gains:
+                    playback.memory.use_gain(scenario.gains[number])
                 ridden_s += 1
                 if pct is not None:
                     yield number, ridden_s, row, pct, playback.memory.estimator
@@ -235,10 +287,14 @@ def judge(name: str, scenario: Scenario, curve_mv: list[int]) -> Result:
     near_end: dict[int, float] = {}
     findings = set()
     for number, ridden_s, row, pct, estimator in play(name, scenario, curve_mv):
-        if estimator.suspicion:
+        # Until the divider is calibrated, the gauge is right to find fault with the voltage.
+        is_off_scale = scenario.gains and scenario.gains[number] != scenario.gains[-1]
+        if estimator.suspicion and not is_off_scale:
             findings.add(estimator.suspicion[0])
-        if estimator.input_fault:
-            findings.add(estimator.input_fault.split("_")[1])
+        if estimator.input_fault and not is_off_scale:
+            findings.add(_BY_FAULT[estimator.input_fault])
+        if estimator.early_cut_off.volts and not scenario.is_cut_off_early:
+            findings.add("cut-off")
         if number >= scenario.first_judged and ridden_s > SETTLED_S:
             high = max(high, pct - row.usable_pct)
             low = max(low, row.usable_pct - pct)
@@ -253,7 +309,7 @@ def false_lesson_counts(name: str, curve_mv: list[int]) -> tuple[int, int]:
     scenario = Scenario("", [_in_turn(name, 0)], 0)
     least_a = 0.3 * CELLS[cell_of(name)][1]
     states = [
-        estimator.early_cut_off.state
+        estimator.early_cut_off.state == AT_RISK
         for _, _, row, _, estimator in play(name, scenario, curve_mv)
         if row.usable_pct > 25 and -row.current_a > least_a
     ]
