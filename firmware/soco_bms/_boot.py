@@ -4,8 +4,9 @@ import gc
 import sys
 
 from . import _started, storage
-from ._parts import let_go_of_spare_ram, spare_ram
+from ._parts import let_go_of_bundle, let_go_of_spare_ram, spare_ram
 from ._watchdog import Watchdog
+from .flash.guard import guard
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -54,6 +55,7 @@ def _start(root: str, watchdog: Watchdog, not_running: "Callable[[str, str], obj
     radio = None
     if "link" in config["source"] or "gauge" in config["source"]:
         if config["board"] == "pico-w" and str(sys.platform) == "rp2":
+            _guard_early()
             _hold_top_of_heap()
         is_roomy = config["port"] == "rp2" and not config.get("has_radio")
         _set_threshold(_COLLECT_SELDOM_BYTES if is_roomy else _COLLECT_OFTEN_BYTES)
@@ -68,6 +70,10 @@ def _start(root: str, watchdog: Watchdog, not_running: "Callable[[str, str], obj
     app.emulator.battery.set(settings.values)
     if app.gauge:
         app.gauge.gain = settings.gauge_gain
+    if spare_ram:
+        # The files need pieces of 1 KB, and few imports are left.
+        let_go_of_bundle()
+        gc.collect()
     app.remember(root)
     _set_threshold(_WHEN_FULL)
     app.start()
@@ -75,6 +81,15 @@ def _start(root: str, watchdog: Watchdog, not_running: "Callable[[str, str], obj
     let_go_of_spare_ram()
     app.start_radio()
     return console
+
+
+def _guard_early() -> None:
+    """Mount the flash's guard while the heap has room for its buffers."""
+    try:
+        guard()
+    except OSError:
+        # The core tries again, and reports it.
+        pass
 
 
 def _hold_top_of_heap() -> None:

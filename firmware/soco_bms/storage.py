@@ -42,7 +42,8 @@ def exists(path: str) -> bool:
 def load_document(path: str, known_format: int, max_bytes: int) -> "Any":
     """A dict, in the shape that its format number stands for."""
     with open(path, "rb") as file:
-        data = file.read(max_bytes + 1)
+        # A read takes all the RAM that it is asked for, in one piece.
+        data = file.read(min(os.stat(path)[6], max_bytes) + 1)
     if len(data) > max_bytes:
         raise ValueError(f"larger than {max_bytes} bytes")
     if data.startswith(b"\xef\xbb\xbf"):

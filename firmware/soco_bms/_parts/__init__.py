@@ -23,7 +23,15 @@ _TRIES = 2
 spare_ram: "list[list[None]]" = []
 
 
+def let_go_of_bundle() -> None:
+    """Free the index that makes a compiled build's imports quick. Its loader holds that."""
+    bundle = getattr(sys.modules["soco_bms"], "_bundle", None)
+    if bundle:
+        bundle.let_go()
+
+
 def let_go_of_spare_ram() -> None:
+    let_go_of_bundle()
     while spare_ram:
         # This frees its items at once, with no collection.
         spare_ram.pop().clear()
@@ -41,6 +49,8 @@ class Hooks:
         self.on_remember: list[tuple[str, Callable[[str], object]]] = []
         self.after_start: list[tuple[str, Callable[[], object]]] = []
         self.on_stop: list[Callable[[], object]] = []
+        # Called at the prompt, before an instrument is loaded into a heap that is nearly full.
+        self.on_short_of_ram: list[Callable[[], object]] = []
         # By a part's name, what gives its state for the reports, as codes and numbers.
         self.states: dict[str, Callable[[], Any]] = {}
         self.failures: dict[tuple[str, str], Exception] = {}
