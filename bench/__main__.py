@@ -83,7 +83,7 @@ def _parts(poll_count: int) -> dict[str, tuple[str, Columns]]:
             },
         ),
         "full-ram": (
-            "Emulated Pico W, with the configuration that leaves the least RAM",
+            "Emulated Pico W, with the fullest configuration that is offered without a warning",
             {
                 read_base(image).version: partial(ram.measure_fullest, image)
                 for image in find_pico_w_images()[-1:]

@@ -24,7 +24,6 @@ MAKES = {
     "JBD": (2, "cells = 8, chemistry = 'lfp'"),
     "ANT": (3, "cells = 14"),
 }
-_FULLEST_MAKE = "Daly, Modbus"
 FALLBACK = "fallback = 'gauge'"
 FALLBACK_AND_CHARGE = "fallback = 'gauge', charge = 'gauge'"
 # By a row's words: more keys of [source], whether a display is plugged in, and the target in KB.
@@ -41,7 +40,7 @@ _BAUD_RATE = 19200
 _SETTLED_MS = 4500
 _STAND_IN = Path(__file__).with_name("radio_stand_in.py")
 _SOCO_BMS = (sys.executable, "-m", "soco_tools")
-_SAVE = "s = bms._app.gauge.store; n = s.save_count; bms._app.gauge.memory.is_due = True"
+_SAVE = "s = bms._app.gauge.store; n = s.save_count; s._must_retry = True"
 
 
 def ride_with_a_bms(
@@ -74,6 +73,16 @@ def ride_with_a_bms(
     has_failed = ride.pico.evaluate("bool(bms._app.emulator.events.last_error[2])")
     if has_failed or not status or status.temp_c != told[2]:
         raise RuntimeError("the start went wrong:\n" + ride.pico.enter("print(bms._facts())"))
+    return ride
+
+
+def ride_with_a_wired_bms(image: Path) -> Ride:
+    """All the parts that a Pico W is offered with, without a note on its RAM."""
+    ride = Ride(image, firmware(f"source = {{type = 'auto', {FALLBACK_AND_CHARGE}}}", "pico-w"))
+    ride.lcd.is_plugged = True
+    ride.pico.turn(KNOB_PIN, 66 / _DIVIDER_RATIO / 3.3)
+    wire_pack(ride.pico, DalyPlayer(played_pack("daly", {"voltage": 66}, 17)).answer, 9600)
+    ride.pico.run(_SETTLED_MS)
     return ride
 
 
@@ -112,7 +121,7 @@ def measure_ram(image: Path, make: str) -> list[Figure]:
 
 def measure_fullest(image: Path) -> list[Figure]:
     """Saves, runs of the doctor and an install, with all the parts that take RAM."""
-    ride = ride_with_a_bms(image, _FULLEST_MAKE, FALLBACK_AND_CHARGE, True, is_auto=True)
+    ride = ride_with_a_wired_bms(image)
     saved_count = judged_count = 0
     for _ in range(_REPEAT_COUNT):
         judged_count += b"All well" in _run(ride, "doctor", "--via-board", "--seconds", "1.5")
@@ -138,7 +147,7 @@ def _saves(ride: Ride) -> bool:
     ride.pico.enter(_SAVE)
     ride.next_poll()
     ride.next_poll()
-    return bool(ride.pico.evaluate("s.save_count > n and not s.problem"))
+    return bool(ride.pico.evaluate("s.save_count > n and not s.failure"))
 
 
 def _run(ride: Ride, *words: str) -> bytes:

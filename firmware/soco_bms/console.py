@@ -5,6 +5,7 @@ import sys
 
 from . import fields
 from ._modules import load, unload
+from .storage import USUAL_CORRECTION as USUAL_CORRECTION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,8 +15,6 @@ if TYPE_CHECKING:
     from .app import App
     from .shapes.report import Report
     from .storage import Settings
-
-USUAL_CORRECTION = 0.08
 
 _ROOMY_BYTES = 32_768
 _WORDS = ("instruments._status", "instruments._details", "_words", "_rare_words")
@@ -34,17 +33,6 @@ def _unload_if_short(*names: str) -> None:
     if _is_short():
         for name in names:
             unload("soco_bms." + name)
-
-
-def _instrument(name: str) -> "Any":
-    # A tick that lands in the import's reading of the flash cannot collect, so make room first.
-    if "soco_bms.instruments." + name not in sys.modules and _is_short():
-        gc.collect()
-    return load("instruments." + name)
-
-
-def _commands() -> "Any":
-    return _instrument("_commands")
 
 
 class Console:
@@ -81,25 +69,25 @@ class Console:
         self._battery.release(names or fields.NAMES)
 
     def poke(self, byte: int, value: int) -> None:
-        _show(_instrument("_poke").poke(self._app.emulator, byte, value))
+        _show(self._instrument("_poke").poke(self._app.emulator, byte, value))
 
     def calibrate(self, voltage: float) -> None:
-        _show(_commands().calibrate(self._app, voltage, USUAL_CORRECTION))
+        _show(self._commands().calibrate(self._app, voltage, USUAL_CORRECTION))
 
     def save(self) -> None:
-        _show(_commands().save(self._app, self._settings))
+        _show(self._commands().save(self._app, self._settings))
 
     def forget(self) -> None:
-        _show(_commands().forget(self._app))
+        _show(self._commands().forget(self._app))
 
     def scan(self, seconds: float = 6, all: bool = False) -> None:
         _show(self._scan(seconds, all))
 
     def disconnect(self) -> None:
-        _show(_commands().disconnect(self._app))
+        _show(self._commands().disconnect(self._app))
 
     def connect(self) -> None:
-        _commands().connect(self._app)
+        self._commands().connect(self._app)
 
     def stop(self) -> None:
         self._app.stop()
@@ -109,7 +97,7 @@ class Console:
             self._app.start()
 
     def help(self) -> None:
-        _show(_instrument("help").help_lines())
+        _show(self._instrument("help").help_lines())
 
     def report(self) -> "Report":
         report: Report = self._in_words("report_of")
@@ -120,9 +108,9 @@ class Console:
 
     def _in_words(self, function_name: str) -> "Any":
         try:
-            facts = _instrument("_facts").facts_of(self._app, self._settings)
+            facts = self._instrument("_facts").facts_of(self._app, self._settings)
             _unload_if_short("instruments._facts")
-            return getattr(_instrument("_status"), function_name)(facts)
+            return getattr(self._instrument("_status"), function_name)(facts)
         except MemoryError:
             raise MemoryError("no room for the words; soco-bms board status needs less")
         finally:
@@ -131,15 +119,37 @@ class Console:
     def _tap(self) -> None:
         """Show the bus to the computer. `--via-board` and the page type this."""
         self._app.wait_until_free()
-        _instrument("tap").serve_repl(self._app, self._facts)
+        is_short = _is_short()
+        try:
+            if is_short:
+                # Before the tap's buffer takes the last large piece of the heap.
+                self._instrument("_facts")
+                self._app.wait_until_free()
+            self._instrument("tap").serve_repl(self._app, self._facts)
+        finally:
+            if is_short:
+                # The parts may need back what they have let go of.
+                unload("soco_bms.instruments.tap")
+                unload("soco_bms.instruments._facts")
 
     def _facts(self) -> "Any":
         # No tick runs while a module is loaded.
         self._app.wait_until_free()
-        return _instrument("_facts").facts_for_the_host(self._app, self._settings)
+        return self._instrument("_facts").facts_for_the_host(self._app, self._settings)
 
     def _scan(self, *arguments: object) -> "Any":
-        return _commands().scan(self._app, *arguments)
+        return self._commands().scan(self._app, *arguments)
 
     def _started_radio(self) -> "Any":
-        return _commands().started_radio(self._app)
+        return self._commands().started_radio(self._app)
+
+    def _commands(self) -> "Any":
+        return self._instrument("_commands")
+
+    def _instrument(self, name: str) -> "Any":
+        if "soco_bms.instruments." + name not in sys.modules and _is_short():
+            for make_room in self._app.hooks.on_short_of_ram:
+                make_room()
+            # A tick that lands in the import's reading of the flash cannot collect.
+            gc.collect()
+        return load("instruments." + name)

@@ -14,6 +14,7 @@ from .radio_packs import (
     LockedJbd,
     RadioPack,
     daly_a5,
+    every_dialect,
     jbd,
 )
 
@@ -178,3 +179,16 @@ def test_an_error_in_any_call_to_the_radio_is_got_over(flash):
             while left[0] > 0:
                 linked.run(100)
             assert linked.next_reading_ms() < 4000 and error.__name__ in linked.events()
+
+
+def test_a_link_comes_back_after_its_code_has_made_room_for_the_doctor(flash):
+    for make, pack, told in every_dialect():
+        linked = Linked(flash, make, [pack])
+        linked.run(4000)
+        for make_room in linked.bms._app.hooks.on_short_of_ram:
+            make_room()
+        assert linked.told()[:4] == told and pack.connection_count == 1
+        pack.drop()
+        linked.run(500)
+        assert linked.next_reading_ms() < 6000 and pack.connection_count == 2
+        linked.assert_none_lost()

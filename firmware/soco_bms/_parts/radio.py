@@ -34,6 +34,7 @@ def attach(app: "App", hardware: "Hardware") -> None:
     radio = radio_of(app)
     app.radio_pack = source
     app.hooks.on_stop.append(source.reader.stop)
+    app.hooks.on_short_of_ram.append(source.reader.make_room)
     led = None
     # Only beside a BMS, since starting the radio chip for the LED would delay the first reply.
     if app.config.get("has_radio_led"):

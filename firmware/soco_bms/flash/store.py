@@ -25,8 +25,8 @@ if TYPE_CHECKING:
 
 _MAX_BYTES = 1024
 # An open file takes 1148 bytes in one piece on littlefs, and the text some 500 more.
-# A word has 4 bytes.
-_RESERVE_WORDS = 448
+# A word has 4 bytes. Where there is no room for both, the file's alone will do.
+_RESERVE_WORDS = (448, 288)
 # A gauge that fears a cut-off must be saved after the very next poll.
 _CHECK_MS = 100
 _WAIT_MS = 15
@@ -88,7 +88,11 @@ class Store:
         retry_ms = _FIRST_RETRY_MS
         while True:
             await pause(_WAIT_MS if self.is_due else _CHECK_MS)
-            if self.is_due and may_save(clock.ticks_ms()):
+            if (self.is_due or not _reserve[0]) and may_save(clock.ticks_ms()):
+                if not self.is_due:
+                    # This may collect, which is why it waits for a poll too.
+                    _set_ram_aside()
+                    continue
                 self.save()
                 if self._must_retry:
                     log(self.failure)
@@ -124,7 +128,7 @@ class Store:
         self._must_retry = False
         # Until it has been read, a save would put a blank memory in its place.
         self._is_usable = False
-        _reserve[0].clear()
+        lend_reserve()
         try:
             self._recall()
             self._is_usable = True
@@ -142,8 +146,11 @@ class Store:
         # empty first. Renaming each time would triple the wear.
         path = self.path if self._is_there else self.path + ".new"
         document = self._memory.document()
-        _reserve[0].clear()
+        if len(_reserve[0]) == _RESERVE_WORDS[0]:
+            # Only then may the text have a part of it.
+            lend_reserve()
         text = json.dumps(document, separators=(",", ":"))
+        lend_reserve()
         with open(path, "w") as file:
             file.write(text)
         if not self._is_there:
@@ -165,9 +172,15 @@ class Store:
             self.failure = "set_aside", self._name, storage.set_aside(self.path), reason
 
 
+def lend_reserve() -> None:
+    """Free the RAM that is set aside for the saves. A store's task takes it back after a poll."""
+    _reserve[0].clear()
+
+
 def _set_ram_aside() -> None:
-    try:
-        _reserve[0] = _reserve[0] or [None] * _RESERVE_WORDS
-    except MemoryError:
-        # The next save tries again.
-        pass
+    for words in _RESERVE_WORDS:
+        try:
+            _reserve[0] = _reserve[0] or [None] * words
+        except MemoryError:
+            # A store's task tries again.
+            pass

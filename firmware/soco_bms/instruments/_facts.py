@@ -5,6 +5,7 @@ import sys
 from .. import __version__, fields, sources, storage
 from .._errors import frames_of, in_words, text_of
 from ..messages import CONTROLLER_PARKED
+from ..packs._probes import probes_of
 from ..tracking.feeds import FRESH_MS
 
 TYPE_CHECKING = False
@@ -186,7 +187,6 @@ def _add_bms_gauge(main: "SourceState", gauge: "BmsGauge") -> None:
 
 
 def _add_bms(state: "SourceState", source: "BridgeSource") -> None:
-    from ..packs._probes import probes_of
     from ..packs.reading import BALANCER, NO_CELLS
 
     poller = source.poller

@@ -55,7 +55,10 @@ _TEXT_PIECE_CHARS = 48
 class Tap:
     def __init__(self) -> None:
         self.dropped_bytes = 0
-        self.records = Backlog(_BUFFER_BYTES)
+        try:
+            self.records = Backlog(_BUFFER_BYTES)
+        except MemoryError:
+            self.records = Backlog(_BUFFER_BYTES // 2)
 
     def note(self, end_us: int, is_sent: bool, data: bytes) -> None:
         if not self.records.add(struct.pack(RECORD_HEAD, end_us, is_sent, len(data)) + data):

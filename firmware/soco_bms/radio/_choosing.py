@@ -1,7 +1,7 @@
 """A link to whichever of several BMSs is in range, in an order of preference."""
 
 from .. import clock
-from ._handshake import until
+from . import until
 from .adapter import CONNECTABLE
 from .connection import Connection
 from .makes import Advertised
@@ -75,10 +75,14 @@ class ChoosingReader(Reader):
     def prefer(self, addresses: "list[str]") -> None:
         """Before the first connection: look for these, in this order."""
         connection = self.connection
-        connection.on_change = self._handshake.forget
+        connection.on_change = self._forget_bms
         connection.address, *connection.others = [
             bytes.fromhex(each.replace(":", "")) for each in addresses
         ]
+
+    def _forget_bms(self) -> None:
+        if self._handshake:
+            self._handshake.forget()
 
     def _back_off(self, failure: "tuple[str, ...]", is_final: bool) -> None:
         # One that cannot be read must not keep the others from their turn.

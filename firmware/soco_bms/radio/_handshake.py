@@ -4,14 +4,14 @@ import sys
 
 from .. import clock
 from ..packs.link import Link
-from . import LinkError
+from . import MOST_TIMEOUT_MS, LinkError, until
 from .adapter import WRITE_DONE
 from .makes import SERVICES, make_of
 from .probe import Probe, dialects_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Coroutine
+    from collections.abc import Callable
     from typing import Any
 
     from ..packs.direction import Direction
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from .probe import Dialect
 
 _LEAST_TIMEOUT_MS = 350
-MOST_TIMEOUT_MS = 2400
 # Longer than the pause between the notifications of one reply.
 _GAP_MS = 70
 _WHOLE_REPLY_MS = 1200
@@ -224,19 +223,6 @@ class Handshake:
         if not self._password and probe.dialects[0].name == "jbd":
             return ("locked",)
         return ("unanswered",)
-
-
-async def until(condition: "Callable[[], bool]", steps: "Coroutine[Any, Any, None]") -> bool:
-    """Await a coroutine, but drop it as soon as the condition holds. Return whether it did."""
-    try:
-        delay_ms = steps.send(None)
-        while True:
-            now_ms = await clock.pause(delay_ms)
-            if condition():
-                return True
-            delay_ms = steps.send(now_ms)
-    except StopIteration:
-        return False
 
 
 def _rank(makes: "list[str]", service: int) -> int:

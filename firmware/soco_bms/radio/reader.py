@@ -1,13 +1,13 @@
 """Keeps a BMS's radio link up, and reads through it."""
 
 from .. import clock
-from .._modules import explain
+from .._modules import explain, load, unload
+from ..flash.guard import guard
 from ..packs.link import Link
 from ..packs.protocol import PackProtocol
 from ..packs.turns import LinkPoller
 from ..tracking.backlog import Backlog
-from . import LinkError
-from ._handshake import MOST_TIMEOUT_MS, Handshake, until
+from . import MOST_TIMEOUT_MS, LinkError, until
 from .connection import LOOK_MS, Connection, Interrupted
 from .gatt import Port
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
     from ..packs.reading import Reading
     from ..shapes.config import LinkConfig
+    from ._handshake import Handshake
     from .adapter import Radio
 
 # docs/reference/bluetooth.md lists the waits. No chain of them may reach 10 s.
@@ -51,10 +52,12 @@ class Reader(LinkPoller):
         self._tell = tell
         if "jk-ble" not in config["protocols"]:
             radio.inbox = Backlog(_SMALL_INBOX_BYTES)
-        self._handshake = Handshake(config, Port(self.connection), tell)
-        first = self._handshake.dialects[0]
+        self._config = config
+        self._gatt = Port(self.connection)
+        self._handshake: Handshake | None = None
+        first = self._new_handshake().dialects[0]
         link = Link(PackProtocol(), config["is_current_inverted"], first.requests)
-        super().__init__(first.name, link, self._handshake.port)
+        super().__init__(first.name, link, self._gatt)
         self._news_ms = 0
         self._replied_ms = 0
         self._reply_count = 0
@@ -114,6 +117,17 @@ class Reader(LinkPoller):
         self._failure_count = 0
         self._mute_count = 0
         self._refusal_count = 0
+
+    def make_room(self) -> None:
+        """Let go of the code that only the next connection needs. A task then loads it again."""
+        try:
+            guard()
+        except OSError:
+            # A task could not import safely here.
+            return
+        self._handshake = None
+        for name in ("_handshake", "_loader", "probe"):
+            unload("soco_bms.radio." + name)
 
     async def next_reading(self, now_ms: int) -> "tuple[Reading | None, int]":
         while self._radio.ble is None:
@@ -184,7 +198,7 @@ class Reader(LinkPoller):
         self._has_given_up = is_final and not self._is_proven
         self._failure_count += 1
         pause_ms = _PAUSE_MS
-        if self._failure_count and self._handshake.has_asked:
+        if self._failure_count and self._handshake and self._handshake.has_asked:
             self._mute_count = min(self._mute_count + 1, len(_LIMITS) - 1)
             is_habit = self._failure_count >= _FAILURES_TO_LONG_PAUSE
             if is_habit and failure[0] == "dropped" and self.connection_count:
@@ -200,16 +214,30 @@ class Reader(LinkPoller):
             self._wait_ms = max(self._wait_ms - _RESTING_MS, 0)
             await clock.pause(_RESTING_MS)
         self._failure_count = max(self._failure_count, 0)
-        self._handshake.has_asked = False
+        if self._handshake:
+            self._handshake.has_asked = False
         await connection.open()
+        handshake = self._handshake
+        while not handshake:
+            await connection.turn_to_call()
+            flash = guard()
+            if not (flash and flash.is_busy):
+                handshake = self._new_handshake()
+            await clock.pause(0)
         round_count, _ = _LIMITS[self._mute_count]
-        self.name, self.link = await self._handshake.run(round_count, self.link.direction)
+        self.name, self.link = await handshake.run(round_count, self.link.direction)
         self._news_ms = clock.ticks_ms()
         self._replied_ms = self._news_ms
         self._damaged_bytes = 0
         self.connection_count += 1
         self.is_linked = True
         self._tell(("bluetooth", ("connected",)))
+
+    def _new_handshake(self) -> "Handshake":
+        handshake_type = load("radio._handshake").Handshake
+        handshake: Handshake = handshake_type(self._config, self._gatt, self._tell)
+        self._handshake = handshake
+        return handshake
 
     def _is_resting(self) -> bool:
         is_lent = self.connection.is_released or self._radio.sightings is not None

@@ -6,6 +6,7 @@ mounted as a small read-only filesystem, which becomes the package's path.
 
 import errno
 import io
+import sys
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,6 +28,18 @@ def _lines_with(key: bytes, file: "BinaryIO", index_bytes: int) -> bytes:
         if 0 <= lines.find(key) < lines.rfind(b"\n"):
             break
     return lines
+
+
+def _open_in_full_heap(path: str) -> "BinaryIO":
+    """An open file takes 1148 bytes in one piece, as only the saves' reserve may still have."""
+    try:
+        return open(path, "rb")
+    except MemoryError:
+        store = sys.modules.get("soco_bms.flash.store")
+        if not store:
+            raise
+        store.lend_reserve()
+        return open(path, "rb")
 
 
 class _Bundle:
@@ -65,7 +78,7 @@ class _Bundle:
             file, lines = self.held
             index_bytes = len(lines)
         else:
-            file = open(self._path, "rb")  # noqa: SIM115
+            file = _open_in_full_heap(self._path)
             index_bytes = int(file.read(_LENGTH_DIGITS))
             lines = _lines_with(key, file, index_bytes)
         at = lines.find(key)
