@@ -133,6 +133,7 @@ def test_a_build_holds_only_the_modules_that_it_needs():
         "sources", "__init__ knobs"
     )
     always |= modules_of("flash", "__init__ guard") | modules_of("_parts")
+    always |= modules_of("gauge", "__init__ curve")
     always -= {"_parts/gauge", "_parts/led"}
     scanning = modules_of("radio", "__init__ adapter led makes survey")
     reading = modules_of("packs") | modules_of("tracking") | modules_of("flash")

@@ -163,7 +163,7 @@ def test_bluetooth_with_the_gauge_on_a_classic_esp32_names_the_boards_that_it_fi
     text += "source.fallback = 'gauge'\n" + PACK
     (note,) = (line for line in said(text, board) if "RAM" in line)
     fitting = note.rpartition(": ")[2].split(", ")
-    assert sorted(fitting) == ["pico-w", "pico2-w", "waveshare-esp32-s3-rs485-can"]
+    assert sorted(fitting) == ["pico2-w", "waveshare-esp32-s3-rs485-can"]
     assert not any("RAM" in line for name in fitting for line in said(text, name))
 
 
@@ -173,6 +173,15 @@ def test_a_search_over_bluetooth_on_a_classic_esp32_names_the_boards_that_it_fit
     assert "pico2-w" in note
     for make, board in (("daly", "esp32"), ("auto", "pico-w")):
         assert not any("RAM" in line for line in said(text.format(make), board))
+
+
+@pytest.mark.parametrize("use", ["fallback", "charge"])
+def test_a_pico_w_is_warned_of_the_gauge_beside_bluetooth_but_not_beside_a_wire(use):
+    text = f"source = {{type = 'jk', {use} = 'gauge'}}\n" + PACK
+    assert not any("RAM" in line for line in said(text, "pico-w"))
+    text += "link.bluetooth = 'C8:47:8C:00:00:01'\n"
+    (note,) = (line for line in said(text, "pico-w") if "RAM" in line)
+    assert note.endswith("pico2-w, waveshare-esp32-s3-rs485-can")
 
 
 def test_the_gauge_behind_a_bms_is_summed_up_and_says_what_it_assumes():
@@ -187,4 +196,4 @@ def test_a_classic_esp32_has_room_for_the_gauge_behind_a_bms_only_on_a_wire():
     assert len(said(text + PACK, "esp32")) == 1
     text += "link.bluetooth = 'C8:47:8C:00:00:01'\n" + PACK
     assert "only with the BMS on a wire" in said(text, "esp32")[1]
-    assert "pico-w" in said(text, "esp32")[1] and len(said(text, "pico-w")) == 1
+    assert "pico2-w" in said(text, "esp32")[1] and len(said(text, "pico2-w")) == 1

@@ -26,6 +26,17 @@ def radio_and_charge_note(chip: str) -> str | None:
     )
 
 
+def tight_fit_note(chip: str) -> str | None:
+    """For the gauge beside Bluetooth, where they fit but leave little. None if they leave more."""
+    if chip != "rp2040":
+        return None
+    return (
+        "Bluetooth and the gauge fill a Pico W's RAM. It answers the bike, but the doctor, and "
+        "the saves of what the gauge learns, may run out of memory, above all with a display or "
+        f"with both uses of the gauge. These boards have room to spare: {_boards_that_fit()}"
+    )
+
+
 def radio_and_search_note(chip: str) -> str | None:
     """For type = "auto" over Bluetooth. None if this chip has room for it."""
     if chip != "esp32":
@@ -38,4 +49,5 @@ def radio_and_search_note(chip: str) -> str | None:
 
 def _boards_that_fit() -> str:
     profiles = {name: load_profile(name) for name in boards_to_offer()}
-    return ", ".join(name for name, it in profiles.items() if it.has_radio and it.chip != "esp32")
+    roomy = [name for name, it in profiles.items() if it.chip not in ("esp32", "rp2040")]
+    return ", ".join(name for name in roomy if profiles[name].has_radio)

@@ -7,7 +7,12 @@ from soco_bms import fields, packs, sources
 from soco_bms.radio.makes import make_of
 
 from .load import load_profile
-from .memory import radio_and_charge_note, radio_and_gauge_note, radio_and_search_note
+from .memory import (
+    radio_and_charge_note,
+    radio_and_gauge_note,
+    radio_and_search_note,
+    tight_fit_note,
+)
 from .resolve import board_config, cautions
 from .schema import Config, Pack
 
@@ -145,9 +150,9 @@ def _memory_notes(resolved: "BoardConfig") -> Iterator[str]:
         return
     chip, note = load_profile(resolved["board"]).chip, None
     if sources.GAUGE in names:
-        note = radio_and_gauge_note(chip)
+        note = radio_and_gauge_note(chip) or tight_fit_note(chip)
     elif "gauge" in resolved["source"]["link"]:
-        note = radio_and_charge_note(chip)
+        note = radio_and_charge_note(chip) or tight_fit_note(chip)
     elif len({make_of(name) for name in resolved["source"]["link"]["protocols"]}) > 1:
         note = radio_and_search_note(chip)
     if note:
