@@ -70,7 +70,7 @@ def ride_with_a_bms(
         wire_pack(ride.pico, device.answer, _BAUD_RATE)
     ride.pico.run(_SETTLED_MS)
     status = ride.next_poll().status
-    has_failed = ride.pico.evaluate("bool(bms._app.emulator.events.last_error[2])")
+    has_failed = "True" in _enter(ride.pico, "bool(bms._app.emulator.events.last_error[2])")
     if has_failed or not status or status.temp_c != told[2]:
         raise RuntimeError("the start went wrong:\n" + ride.pico.enter("print(bms._facts())"))
     return ride
@@ -96,8 +96,15 @@ def _play_jk(pico: Pico) -> None:
     wire_pack(pico, answer, _BAUD_RATE)
 
 
+def _enter(pico: Pico, line: str) -> str:
+    text = pico.enter(line)
+    if "MemoryError" in text:
+        raise MemoryError(text)
+    return text
+
+
 def free_and_largest_bytes(pico: Pico) -> tuple[int, int]:
-    text = pico.enter("import gc; gc.collect(); micropython.mem_info()")
+    text = _enter(pico, "import gc; gc.collect(); micropython.mem_info()")
     free_bytes, block_count = re.findall(r"(?:free:|max free sz:) (\d+)", text)
     return int(free_bytes), int(block_count) * _BYTES_PER_BLOCK
 
@@ -105,8 +112,12 @@ def free_and_largest_bytes(pico: Pico) -> tuple[int, int]:
 def measure_ram(image: Path, make: str) -> list[Figure]:
     figures = []
     for words, (keys, has_display, least_kb) in _SET_UPS.items():
-        ride = ride_with_a_bms(image, make, keys, has_display)
-        free_bytes, largest_bytes = free_and_largest_bytes(ride.pico)
+        try:
+            ride = ride_with_a_bms(image, make, keys, has_display)
+            free_bytes, largest_bytes = free_and_largest_bytes(ride.pico)
+        except MemoryError:
+            figures.append(Figure(words, "out of memory", "", False))
+            continue
         figures.append(
             Figure(
                 words,

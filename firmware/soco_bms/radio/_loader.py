@@ -71,7 +71,8 @@ class Loader:
 
     def _may_import(self) -> bool:
         """Whether it is just after a poll, outside any file operation, and after the boot."""
-        is_booting = getattr(getattr(sys.modules["soco_bms"], "_bundle", None), "held", None)
+        # On top of the boot there is too little stack. Only MicroPython unloads that module.
+        is_booting = sys.implementation.name == "micropython" and "soco_bms._boot" in sys.modules
         is_flash_busy = self._guard and self._guard.is_busy
         return self._connection.radio.may_call() and not (is_booting or is_flash_busy)
 

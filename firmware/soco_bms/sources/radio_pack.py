@@ -1,5 +1,6 @@
 """An aftermarket BMS over Bluetooth."""
 
+from .. import packs
 from .._modules import load
 from ..radio.reader import Reader
 from . import RADIO_PACK
@@ -32,6 +33,13 @@ class RadioPackSource(BridgeSource):
 
 
 def open_source(config: "SourceConfig", parts: "Parts") -> RadioPackSource:
+    # From inside the reader, these imports would overflow a Pico's stack.
+    load("radio._handshake")
+    names = config["link"]["protocols"]
+    if len(names) == 1:
+        packs.load(names[0])
+    else:
+        load("radio._loader")
     source_type = RadioPackSource
     if "packs" in config["link"]:
         source_type = load("sources._several_packs").SeveralPacksSource

@@ -30,18 +30,6 @@ def _lines_with(key: bytes, file: "BinaryIO", index_bytes: int) -> bytes:
     return lines
 
 
-def _open_in_full_heap(path: str) -> "BinaryIO":
-    """An open file takes 1148 bytes in one piece, as only the saves' reserve may still have."""
-    try:
-        return open(path, "rb")
-    except MemoryError:
-        store = sys.modules.get("soco_bms.flash.store")
-        if not store:
-            raise
-        store.lend_reserve()
-        return open(path, "rb")
-
-
 class _Bundle:
     """bundle.py has the format. It stays open through the boot, with its index in RAM."""
 
@@ -78,7 +66,15 @@ class _Bundle:
             file, lines = self.held
             index_bytes = len(lines)
         else:
-            file = _open_in_full_heap(self._path)
+            try:
+                file = open(self._path, "rb")  # noqa: SIM115
+            except MemoryError:
+                # It takes 1148 bytes in one piece, as only the saves' reserve may still have.
+                store = sys.modules.get("soco_bms.flash.store")
+                if not store:
+                    raise
+                store.lend_reserve()
+                file = open(self._path, "rb")  # noqa: SIM115
             index_bytes = int(file.read(_LENGTH_DIGITS))
             lines = _lines_with(key, file, index_bytes)
         at = lines.find(key)
