@@ -40,7 +40,7 @@ _BAUD_RATE = 19200
 _SETTLED_MS = 4500
 _STAND_IN = Path(__file__).with_name("radio_stand_in.py")
 _SOCO_BMS = (sys.executable, "-m", "soco_tools")
-_SAVE = "s = bms._app.gauge.store; n = s.save_count; s._must_retry = True"
+_SAVE = "s = bms._app.radio_pack.packs_store; n = s.save_count; s._must_retry = True"
 
 
 def ride_with_a_bms(
@@ -51,8 +51,9 @@ def ride_with_a_bms(
     source_type, device, told = radio_packs.every_dialect()[place]
     text = (
         f"source = {{type = '{'auto' if is_auto else source_type}', {keys}}}\n"
-        f"pack = {{{pack}}}\nlink.bluetooth = 'C8:47:8C:00:00:01'"
+        "link.bluetooth = 'C8:47:8C:00:00:01'\n"
     )
+    text += f"pack = {{{pack}}}" if "gauge" in keys else "values.soc = 50"
     files = dict(firmware(text, "pico-w"))
     service = max(uuid for uuid in SERVICES if source_type in SERVICES[uuid][2])
     uuids = str((service, *SERVICES[service][:2]))
@@ -73,16 +74,6 @@ def ride_with_a_bms(
     has_failed = "True" in _enter(ride.pico, "bool(bms._app.emulator.events.last_error[2])")
     if has_failed or not status or status.temp_c != told[2]:
         raise RuntimeError("the start went wrong:\n" + ride.pico.enter("print(bms._facts())"))
-    return ride
-
-
-def ride_with_a_wired_bms(image: Path) -> Ride:
-    """All the parts that a Pico W is offered with, without a note on its RAM."""
-    ride = Ride(image, firmware(f"source = {{type = 'auto', {FALLBACK_AND_CHARGE}}}", "pico-w"))
-    ride.lcd.is_plugged = True
-    ride.pico.turn(KNOB_PIN, 66 / _DIVIDER_RATIO / 3.3)
-    wire_pack(ride.pico, DalyPlayer(played_pack("daly", {"voltage": 66}, 17)).answer, 9600)
-    ride.pico.run(_SETTLED_MS)
     return ride
 
 
@@ -131,8 +122,8 @@ def measure_ram(image: Path, make: str) -> list[Figure]:
 
 
 def measure_fullest(image: Path) -> list[Figure]:
-    """Saves, runs of the doctor and an install, with all the parts that take RAM."""
-    ride = ride_with_a_wired_bms(image)
+    """Saves, runs of the doctor and an install, with all that a Pico W is offered unwarned."""
+    ride = ride_with_a_bms(image, "Daly, Modbus", "fallback = 'fixed'", True, is_auto=True)
     saved_count = judged_count = 0
     for _ in range(_REPEAT_COUNT):
         judged_count += b"All well" in _run(ride, "doctor", "--via-board", "--seconds", "1.5")

@@ -127,7 +127,7 @@ class Console:
                 self._app.wait_until_free()
             self._instrument("tap").serve_repl(self._app, self._facts)
         finally:
-            if is_short:
+            if is_short and self._app.hooks.on_short_of_ram:
                 # The parts may need back what they have let go of.
                 unload("soco_bms.instruments.tap")
                 unload("soco_bms.instruments._facts")

@@ -176,12 +176,12 @@ def test_a_search_over_bluetooth_on_a_classic_esp32_names_the_boards_that_it_fit
 
 
 @pytest.mark.parametrize("use", ["fallback", "charge"])
-def test_a_pico_w_is_warned_of_the_gauge_beside_bluetooth_but_not_beside_a_wire(use):
-    text = f"source = {{type = 'jk', {use} = 'gauge'}}\n" + PACK
-    assert not any("RAM" in line for line in said(text, "pico-w"))
-    text += "link.bluetooth = 'C8:47:8C:00:00:01'\n"
+@pytest.mark.parametrize("link", ["", "link.bluetooth = 'C8:47:8C:00:00:01'\n"])
+def test_a_pico_w_is_warned_of_the_gauge_beside_a_bms(use, link):
+    text = f"source = {{type = 'jk', {use} = 'gauge'}}\n" + PACK + link
     (note,) = (line for line in said(text, "pico-w") if "RAM" in line)
     assert note.endswith("pico2-w, waveshare-esp32-s3-rs485-can")
+    assert not any("RAM" in line for line in said(text, "pico2-w") + said(GAUGE + PACK, "pico-w"))
 
 
 def test_the_gauge_behind_a_bms_is_summed_up_and_says_what_it_assumes():

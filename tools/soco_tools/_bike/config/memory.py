@@ -26,12 +26,12 @@ def radio_and_charge_note(chip: str) -> str | None:
     )
 
 
-def tight_fit_note(chip: str) -> str | None:
-    """For the gauge beside Bluetooth, where they fit but leave little. None if they leave more."""
-    if chip != "rp2040":
+def tight_fit_note(board: str) -> str | None:
+    """For the gauge beside a BMS, where they fit but leave little. None if they leave more."""
+    if board != "pico-w":
         return None
     return (
-        "Bluetooth and the gauge fill a Pico W's RAM. It answers the bike, but the doctor, and "
+        "a BMS and the gauge together fill a Pico W's RAM. It answers the bike, but the doctor, and "
         "the saves of what the gauge learns, may run out of memory, above all with a display or "
         f"with both uses of the gauge. These boards have room to spare: {_boards_that_fit()}"
     )

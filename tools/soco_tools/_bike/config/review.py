@@ -146,13 +146,17 @@ def _boot_notes(resolved: "BoardConfig") -> Iterator[str]:
 
 def _memory_notes(resolved: "BoardConfig") -> Iterator[str]:
     names = sources.names_in(resolved["source"])
+    source = resolved["source"]
+    has_both = "link" in source and (sources.GAUGE in names or "gauge" in source["link"])
+    if has_both and (tight_fit := tight_fit_note(resolved["board"])):
+        yield tight_fit
     if sources.RADIO_PACK not in names:
         return
     chip, note = load_profile(resolved["board"]).chip, None
     if sources.GAUGE in names:
-        note = radio_and_gauge_note(chip) or tight_fit_note(chip)
+        note = radio_and_gauge_note(chip)
     elif "gauge" in resolved["source"]["link"]:
-        note = radio_and_charge_note(chip) or tight_fit_note(chip)
+        note = radio_and_charge_note(chip)
     elif len({make_of(name) for name in resolved["source"]["link"]["protocols"]}) > 1:
         note = radio_and_search_note(chip)
     if note:
