@@ -31,9 +31,9 @@ def tight_fit_note(board: str) -> str | None:
     if board != "pico-w":
         return None
     return (
-        "a BMS and the gauge together fill a Pico W's RAM. It answers the bike, but the doctor, and "
-        "the saves of what the gauge learns, may run out of memory, above all with a display or "
-        f"with both uses of the gauge. These boards have room to spare: {_boards_that_fit()}"
+        "a BMS and the gauge together fill a Pico W's RAM. It answers the bike, but the doctor "
+        "and the saves of what the gauge learns may run out of memory, above all with a display "
+        f"or with both uses of the gauge. These boards have room to spare: {_boards_that_fit()}"
     )
 
 
