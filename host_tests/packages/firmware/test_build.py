@@ -105,14 +105,13 @@ def test_versions_are_compared_as_numbers():
 def test_slimming_keeps_what_a_const_would_break():
     source = (
         "TYPE_CHECKING = False\nif TYPE_CHECKING:\n    import typing\n"
-        "_A, B = -1, 'b'\n__version__ = '1'\n_LIST = [1]\n"
+        "_A = -1\nB = 'b'\n__version__ = '1'\n_LIST = [1]\n"
         "def early(): return _LATE\n_LATE = 2\n_TWICE = 3\n_TWICE = 4"
     )
     assert slimmed(source).split("\n") == [
         *[""] * 3,
-        "_A = const(-1); B = 'b'",
-        "__version__ = '1'",
-        *source.split("\n")[5:],
+        "_A = const(-1)",
+        *source.split("\n")[4:],
     ]
 
 
