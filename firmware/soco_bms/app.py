@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _HOUSEKEEPING_MS = 200
 _COLLECT_MS = 260
-_IDLE_COLLECT_MS = 1000
+_IDLE_COLLECT_CHECKS = 12
 _FREE_TIME_CHECK_MS = 60
 _BUS_STALLED_MS = 1000
 
@@ -143,8 +143,11 @@ class App:
     async def _collect_garbage(self, pause: "Pause") -> None:
         """Collect before the heap forces it, which could be in the middle of a request."""
         while True:
-            is_polled = self.emulator.responder.health.polled_ms is not None
-            await pause(_COLLECT_MS if is_polled else _IDLE_COLLECT_MS)
+            await pause(_COLLECT_MS)
+            # An idle bus waits longer, until its first poll: a BMS and the gauge soon fill a heap.
+            for _ in range(_IDLE_COLLECT_CHECKS):
+                if self.emulator.responder.health.polled_ms is None:
+                    await pause(_FREE_TIME_CHECK_MS)
             await self.free_time(pause)
             # It closes forgotten files, and so writes to the flash.
             if not (self._flash and self._flash.is_busy):
