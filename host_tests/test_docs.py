@@ -161,8 +161,7 @@ def test_the_readme_shows_the_knob_example_that_is_tested():
 
 @pytest.mark.parametrize("code", REPL_EXAMPLES, ids=lambda code: code[:20])
 def test_repl_example(code, tmp_path):
-    rig = Rig(make_flash(tmp_path, "source.type = 'gauge'"))
-    rig.board.volts[26] = 66 / 31
+    rig = Rig(make_flash(tmp_path, "source.type = 'gauge'"), pack_v=66)
     rig.run(1000)
     exec(code, {"bms": rig.bms})
     rig.run(1000)

@@ -3,8 +3,8 @@
 import gc
 import sys
 
-from . import _started, storage
-from ._modules import let_go_of_bundle
+from . import _started, clock, storage
+from ._modules import let_go_of_bundle, load
 from ._parts import let_go_of_spare_ram, spare_ram
 from ._watchdog import Watchdog
 from .flash.guard import guard
@@ -13,6 +13,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from .app import App
     from .radio.adapter import Radio
     from .shapes.config import SourceConfig
 
@@ -28,6 +29,9 @@ _TOP_BYTES = 6144
 # For what the heap has in small holes below its one large piece.
 _HOLES_BYTES = 1024
 _WORD_BYTES = 4
+# A little over the bike's period, and the time that a known BMS needs for its first reading.
+_POLL_WAIT_MS = 400
+_READING_WAIT_MS = 1200
 
 
 def boot(
@@ -69,11 +73,14 @@ def start(root: str, watchdog: Watchdog, not_running: "Callable[[str, str], obje
         if radio:
             _set_threshold(_COLLECT_BESIDE_RADIO_BYTES)
     from .app import App
-    from .console import Console
 
+    # These need the heap laid out before any task runs. Other boards answer the bike first.
+    is_tight = bool(spare_ram) or "bluetooth" in config["source"].get("link", ())
+    if is_tight:
+        # Before the parts, which may leave it no room.
+        load("console")
     settings = storage.Settings(root)
-    app = App(config, watchdog, radio)
-    console = Console(app, settings)
+    app = App(config, watchdog, radio, has_extras=is_tight)
     app.emulator.battery.set(settings.values)
     if app.gauge:
         app.gauge.gain = settings.gauge_gain
@@ -84,10 +91,43 @@ def start(root: str, watchdog: Watchdog, not_running: "Callable[[str, str], obje
     app.remember(root)
     _set_threshold(_WHEN_FULL)
     app.start()
-    _started.append(console)
+    try:
+        if not is_tight:
+            _wait_for_first_reply(app.emulator.responder.counts)
+            _load_the_rest(app)
+        _started.append(load("console").Console(app, settings))
+    except Exception:
+        # Nothing else would hold its timer, or could stop it.
+        app.stop()
+        raise
     let_go_of_spare_ram()
     app.start_radio()
-    return console
+    return _started[-1]
+
+
+def _wait_for_first_reply(counts: "dict[str, int]") -> None:
+    """Return just after it, or after a later poll with no reading, or if no poll comes."""
+    began_ms = clock.ticks_ms()
+    while not counts["replies"] and clock.is_within(began_ms, clock.ticks_ms(), _READING_WAIT_MS):
+        poll_count = counts["polls"]
+        since_ms = clock.ticks_ms()
+        while counts["polls"] == poll_count:
+            if not clock.is_within(since_ms, clock.ticks_ms(), _POLL_WAIT_MS):
+                return
+            clock.sleep_ms(1)
+
+
+def _load_the_rest(app: "App") -> None:
+    """Load the console and the extras, which takes most of the time between two polls."""
+    task_count = len(app.hooks.tasks)
+    # A task on top of these imports would overflow a Pico's stack.
+    app.scheduler.close()
+    load("console")
+    hardware = load("hardware").Hardware(app.config["port"])
+    load("_parts.table").attach_all(app, hardware, needed=False, extras=True)
+    app.remember(app.root)
+    gc.collect()
+    app.scheduler.reopen(app.hooks.tasks[task_count:])
 
 
 def _guard_early() -> None:

@@ -37,8 +37,13 @@ class App:
     recorder: "Any" = None
 
     def __init__(
-        self, config: "BoardConfig", watchdog: "Watchdog | None" = None, radio: "Any" = None
+        self,
+        config: "BoardConfig",
+        watchdog: "Watchdog | None" = None,
+        radio: "Any" = None,
+        has_extras: bool = True,
     ) -> None:
+        """Without `has_extras`, it attaches only the parts that the replies need."""
         self.config = config
         self.watchdog = watchdog or Watchdog()
         self.is_running = False
@@ -54,7 +59,7 @@ class App:
         self.emulator = Emulator(config)
         self.reply_delays = ReplyDelays()
         self.hooks = Hooks(self.emulator.events, radio)
-        load("_parts.table").attach_all(self, hardware)
+        load("_parts.table").attach_all(self, hardware, needed=True, extras=has_extras)
         self.hooks.add_task("housekeeping", self._keep_house)
         self.hooks.add_task("memory", self._collect_garbage)
 

@@ -74,8 +74,13 @@ class Scheduler:
         self._choose_next()
 
     def close(self) -> None:
-        """Make a tick that the timer has already queued do nothing."""
+        """Make the ticks do nothing, also one that the timer has already queued."""
         self._is_closed = True
+
+    def reopen(self, more_work: "list[tuple[str, Work]]") -> None:
+        """Go on after `close`, with these tasks as well."""
+        self._tasks += [_Task(*each) for each in more_work]
+        self._is_closed = False
 
     def _give_turns_without_collecting(self) -> None:
         # A collection closes forgotten files, which would enter littlefs a second time.

@@ -135,5 +135,5 @@ def test_ctrl_c_before_during_and_after_a_reply(image):
     # And in the middle of the boot that a soft reset starts.
     pico.type(b"\x04")
     pico.after(120, lambda: pico.type(b"\x03"))
-    pico.run(600)
+    pico.run(400)
     assert b"soft reboot" in pico.console and len(ask(pico, p.POLL)) == 17

@@ -259,9 +259,8 @@ def test_a_charger_sets_the_flag_on_a_slow_bus(flash):
 def test_the_gauge_shows_the_same_on_a_slow_bus(flash):
     shown_pcts = []
     for period_ms in (358, 3000, 5000):
-        bridge = on_a_wire(flash, "gauge", Daly())
+        bridge = on_a_wire(flash, "gauge", Daly(), pack_v=66)
         bridge.bike.slot_ms = period_ms / 3
-        bridge.board.volts[26] = 66 / 31
         bridge.set_speed(1500, 300)
         bridge.run(30_000)
         assert all(poll.status for poll in bridge.bike.polls[2:-1])

@@ -85,8 +85,7 @@ def test_the_ntc(flash):
 
 
 def test_it_is_a_fallback_behind_a_pack_link(flash):
-    bridge = on_a_wire(flash, "daly, gauge", Daly())
-    bridge.board.volts[26] = VOLTS[50] / 31
+    bridge = on_a_wire(flash, "daly, gauge", Daly(), pack_v=VOLTS[50])
     assert bridge.told().soc_pct == 77
     bridge.is_linked = False
     assert bridge.told(11_000).soc_pct == 50

@@ -7,9 +7,10 @@ from soco_bms.packs import load
 from soco_bms.packs.link import Link
 from soco_bms.storage import exists
 from support.daly import Daly
-from support.files import read, write
+from support.files import read, use_variant, write
 from support.outcomes import printed
-from support.rig import on_a_wire
+from support.published import POLL
+from support.rig import Rig, answering_after, on_a_wire
 from support.wired_packs import PACKS, every_pack
 
 # Of the 1.5 s, the rest is for the boot, which takes no time here, and for a poll just missed.
@@ -25,11 +26,20 @@ def forget(flash):
         os.remove(path(flash))
 
 
-def ready_ms(bridge):
-    while bridge.bms._app.emulator.battery.told is None:
-        assert bridge.board.now_ms < 20_000
-        bridge.run(10)
-    return bridge.board.now_ms
+def polled_at(limit_ms, flash, variant, answer, baud_rate=9600, delay_ms=None):
+    """A rig whose last poll so far ended this long after power-on, and whether it replied."""
+
+    def before_boot(rig):
+        rig.pack.delay_ms = delay_ms or rig.pack.delay_ms
+        for at_ms in range(limit_ms - 9, 0, -358):
+            rig.board.after(at_ms, lambda: rig.board.send(POLL))
+
+    use_variant(flash, variant)
+    rig = Rig(flash, wired=answer, baud_rate=baud_rate, before_boot=before_boot)
+    rig.run(max(limit_ms + 30 - rig.board.now_ms, 0))
+    is_answered = bool(rig.heard())
+    rig.ride()
+    return rig, is_answered
 
 
 def test_every_pack_is_read_at_once_from_its_second_start(flash):
@@ -38,17 +48,17 @@ def test_every_pack_is_read_at_once_from_its_second_start(flash):
             forget(flash)
             for _ in range(2):
                 name, protocol, answer, baud_rate, expected = every_pack()[at]
-                bridge = on_a_wire(flash, "auto" if is_auto else protocol, answer, baud_rate)
-                took_ms = ready_ms(bridge)
+                variant = "auto" if is_auto else protocol
+                bridge, is_ready = polled_at(READY_MS, flash, variant, answer, baud_rate)
+                bridge.first_reply_ms()
                 assert tuple(bridge.told(3000))[: len(expected)] == expected, name
-            assert took_ms <= READY_MS, (name, is_auto, took_ms)
+            assert is_ready, (name, is_auto)
 
 
 def test_a_named_pack_needs_no_file_to_answer_in_time(flash):
     for name, protocol, answer, baud_rate, _ in every_pack():
         forget(flash)
-        took_ms = ready_ms(on_a_wire(flash, protocol, answer, baud_rate))
-        assert took_ms <= READY_MS, (name, took_ms)
+        assert polled_at(READY_MS, flash, protocol, answer, baud_rate)[1], name
 
 
 def test_the_file_is_written_once_and_costs_no_poll(flash):
@@ -82,8 +92,8 @@ def test_the_configuration_counts_for_more_than_the_file(flash):
     for protocol, dialect in (("ant", 1), ("os", 0), ("daly", 7), ("daly", -1)):
         document = {"format": 1, "protocol": protocol, "dialect": dialect}
         write(path(flash), json.dumps(document).encode())
-        bridge = on_a_wire(flash, "daly", Daly())
-        assert ready_ms(bridge) <= READY_MS
+        bridge, is_ready = polled_at(READY_MS, flash, "daly", Daly())
+        assert is_ready
         assert {request[:2] for request in bridge.pack.requests} == {b"\xa5\x40"}
 
 
@@ -99,9 +109,10 @@ def test_a_damaged_file_is_set_aside_and_named(flash):
 
 def test_a_slow_pack_survives_the_short_first_wait(flash):
     for delay_ms in (140, 170, 190, 220, 300, 400, 480):
-        bridge = on_a_wire(flash, "daly-modbus", PACKS[3][1])
-        bridge.pack.delay_ms = delay_ms
-        assert ready_ms(bridge) < delay_ms + 250, delay_ms
+        bridge, is_ready = polled_at(
+            delay_ms + 250, flash, "daly-modbus", PACKS[3][1], delay_ms=delay_ms
+        )
+        assert is_ready, delay_ms
         first = len(bridge.bike.polls) + 1
         bridge.told(15_000)
         assert all(poll.status.soc_pct == 56 for poll in bridge.bike.polls[first:])
@@ -112,8 +123,7 @@ def test_a_slow_dalys_late_reply_does_not_pass_for_the_older_dialect(flash):
     for delay_ms in (270, 400, 480):
         forget(flash)
         for wrong_requests, save_count in ((2, 1), (0, 0)):
-            bridge = on_a_wire(flash, "daly", Daly())
-            bridge.pack.delay_ms = delay_ms
+            bridge = on_a_wire(flash, "daly", Daly(), before_boot=answering_after(delay_ms))
             bridge.told(10_000)
             told = [poll.status for poll in bridge.bike.polls if poll.status]
             assert {(status.soc_pct, status.temp_c) for status in told} == {(77, 27)}, delay_ms

@@ -2,9 +2,10 @@
 
 from bench.wired_pack import jk_reply
 from support.daly import Daly
+from support.files import use_variant
 from support.outcomes import flags, printed
 from support.published import hx
-from support.rig import on_a_wire
+from support.rig import Rig, answering_after, on_a_wire, unplug_pack
 from support.wired_packs import PACKS
 
 
@@ -42,8 +43,7 @@ def test_a_sleeping_jk_is_woken_and_a_slow_one_is_waited_for(flash):
         return jk_reply(40) if woken and request[8] == 0x06 else None
 
     assert on_a_wire(flash, "jk", answer, 115200).told(3000).soc_pct == 40
-    bridge = on_a_wire(flash, "jk", answer, 115200)
-    bridge.pack.delay_ms = 4500
+    bridge = on_a_wire(flash, "jk", answer, 115200, before_boot=answering_after(4500))
     assert bridge.told(6000).soc_pct == 40
 
 
@@ -165,8 +165,7 @@ def test_a_lost_link_holds_ten_seconds_then_falls_silent(flash):
 def test_the_owner_may_keep_holding_but_not_the_charging_flag(flash):
     daly = Daly()
     daly.current = 60
-    bridge = on_a_wire(flash, "daly, holding", daly)
-    bridge.is_linked = False
+    bridge = on_a_wire(flash, "daly, holding", daly, before_boot=unplug_pack)
     assert bridge.told(15_000) is None
     bridge.is_linked = True
     assert bridge.told(14_000).state == 1
@@ -196,11 +195,16 @@ def test_a_fallback_takes_over_and_gives_back(flash):
 
 def test_a_fallback_answers_within_two_seconds_of_power_on(flash):
     for variant, soc_pct in (("daly, fixed", 10), ("daly, gauge", 50), ("auto, gauge", 50)):
-        bridge = on_a_wire(flash, variant, Daly())
-        bridge.is_linked = False
-        bridge.board.volts[26] = 17 * 3.751 / 31
-        # The other second is for the boot, which takes no time here.
-        bridge.run(1000)
+        use_variant(flash, variant)
+        bridge = Rig(
+            flash,
+            wired=Daly(),
+            pack_v=17 * 3.751,
+            is_riding=True,
+            before_boot=unplug_pack,
+        )
+        # The other second is for the boot's imports, which take no time here.
+        bridge.run(1000 - bridge.board.now_ms)
         assert bridge.bike.status.soc_pct == soc_pct, variant
         bridge.run(4000)
         assert all(poll.status for poll in bridge.bike.polls[2:-1])

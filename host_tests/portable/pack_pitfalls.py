@@ -129,11 +129,12 @@ def test_jbd_reply_in_pieces(flash):
 
     def answer(request):
         if request == hx("DD A5 03 00 FF FD 77"):
-            bridge.board.after(120, lambda: bridge.line.send(real.JBD_BASIC[10:20]))
-            bridge.board.after(240, lambda: bridge.line.send(real.JBD_BASIC[20:]))
+            rigs[0].board.after(120, lambda: rigs[0].line.send(real.JBD_BASIC[10:20]))
+            rigs[0].board.after(240, lambda: rigs[0].line.send(real.JBD_BASIC[20:]))
             return real.JBD_BASIC[:10]
 
-    bridge = on_a_wire(flash, "jbd", answer)
+    rigs = []
+    bridge = on_a_wire(flash, "jbd", answer, before_boot=rigs.append)
     assert bridge.told() and "27.0 V, 8.3 A" in printed(bridge.bms.status)
 
 

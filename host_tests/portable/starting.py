@@ -4,11 +4,11 @@ import sys
 
 from soco_bms import startup
 from support.daly import Daly
-from support.files import configure
+from support.files import configure, use_variant
 from support.mishaps import Failing
 from support.outcomes import printed
 from support.radio_packs import STACKS, jbd
-from support.rig import Rig, by_radio, on_a_wire
+from support.rig import Rig, by_radio, on_a_wire, unplug_pack
 
 
 def test_a_source_that_cannot_start_leaves_the_fallback_answering(flash):
@@ -94,3 +94,45 @@ def test_memory_that_runs_out_before_the_boot_has_begun_costs_no_ride(flash):
     finally:
         startup.load = load
     assert not errors and bridge.told(2000)
+
+
+def first_write_to_the_display_ms(flash, before_boot=None, **settings):
+    times_ms = []
+
+    def watch(rig):
+        write = rig.lcd.write
+        rig.lcd.write = lambda levels: times_ms.append(rig.board.now_ms) or write(levels)
+        if before_boot:
+            before_boot(rig)
+
+    use_variant(flash, "daly")
+    rig = Rig(flash, wired=Daly(), before_boot=watch, **settings).then(wait_ms=1000)
+    assert rig.bms._app.recorder
+    return rig, times_ms[0]
+
+
+def test_the_display_and_the_log_wait_for_the_first_reply(flash):
+    rig, began_ms = first_write_to_the_display_ms(flash, is_riding=True)
+    assert 0 < began_ms - rig.first_reply_ms() < 150
+    rig.run(rig.bike.polls[-1].asked_ms + 358 + 30 - rig.board.now_ms)
+    answered = [bool(poll.status) for poll in rig.bike.polls]
+    assert all(answered[answered.index(True) :])
+
+
+def test_they_wait_for_no_bms_that_is_silent_and_no_bike_that_is_off(flash):
+    rig, began_ms = first_write_to_the_display_ms(flash, unplug_pack, is_riding=True)
+    assert began_ms < 1700
+    assert any(0 < began_ms - poll.asked_ms < 150 for poll in rig.bike.polls)
+    assert first_write_to_the_display_ms(flash)[1] < 550
+
+
+def test_a_boot_that_fails_after_the_bus_has_started_leaves_no_emulator_running(flash):
+    rig = Rig(flash)
+    console = sys.modules["soco_bms.console"]
+    console_type = console.Console
+    console.Console = None
+    try:
+        rig.restart()
+    finally:
+        console.Console = console_type
+    assert not rig.bms.report()["running"] and rig.ask() == b""

@@ -9,9 +9,11 @@ from support.wired_packs import daly_81, every_pack
 
 
 def test_an_echo_is_no_reply_and_every_pack_is_back_soon_after_a_silence(flash):
+    def echo_alone(rig):
+        rig.line.echoes, rig.is_linked = True, False
+
     for name, protocol, answer, baud_rate, expected in every_pack():
-        bridge = on_a_wire(flash, protocol, answer, baud_rate)
-        bridge.line.echoes, bridge.is_linked = True, False
+        bridge = on_a_wire(flash, protocol, answer, baud_rate, before_boot=echo_alone)
         link = bridge.bms._app.emulator.feeds[0].source.poller.link
         assert bridge.told(2500) is None and not link.reply_count, name
         bridge.is_linked = True

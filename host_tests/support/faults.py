@@ -239,11 +239,12 @@ def comes_and_goes(folder, stays_from_ms=60_000):
     daly, rigs = Daly(), []
 
     def answer(request):
-        now_ms = rigs[0].board.now_ms if rigs else 0
+        now_ms = rigs[0].board.now_ms
         return daly(request) if now_ms % 6000 < 1500 or now_ms > stays_from_ms else None
 
-    rigs.append(polled(folder, DALY + "source.hold_s = 3", wired=answer))
-    return rigs[0].then(wait_ms=5650 - rigs[0].board.now_ms)
+    flash = make_flash(folder, DALY + "source.hold_s = 3")
+    rig = Rig(flash, wired=answer, is_riding=True, before_boot=rigs.append)
+    return rig.then(wait_ms=5650 - rig.board.now_ms)
 
 
 def flooding(folder):

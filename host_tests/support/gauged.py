@@ -11,9 +11,8 @@ VOLTS = {50: 17 * 3.751, 70: 17 * 3.948}
 class Gauge(Rig):
     def __init__(self, flash, pack_v, variant="gauge"):
         use_variant(flash, variant)
-        super().__init__(flash)
+        super().__init__(flash, pack_v=pack_v)
         self.ride()
-        self.set_volts(pack_v)
 
     def set_volts(self, pack_v):
         self.board.volts[self.config["source"]["gauge"]["pin"]] = pack_v / 31

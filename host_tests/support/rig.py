@@ -168,10 +168,10 @@ def _chip_of(config):
     return "esp32s3" if "s3" in config["board"] else "esp32"
 
 
-def on_a_wire(flash, variant, answer, baud_rate=9600):
-    """A rig with one of test_portable.py's configurations, which the bike polls."""
+def on_a_wire(flash, variant, answer, baud_rate=9600, **settings):
+    """A rig with one of test_portable.py's configurations, which the bike polls after the boot."""
     use_variant(flash, variant)
-    rig = Rig(flash, wired=answer, baud_rate=baud_rate)
+    rig = Rig(flash, wired=answer, baud_rate=baud_rate, **settings)
     rig.ride()
     return rig
 
@@ -188,6 +188,14 @@ def by_radio(flash, variant, packs, board="pico-w", ticks_start_ms=0, before_boo
         is_riding=True,
         before_boot=before_boot,
     )
+
+
+def unplug_pack(rig):
+    rig.is_linked = False
+
+
+def answering_after(delay_ms):
+    return lambda rig: setattr(rig.pack, "delay_ms", delay_ms)
 
 
 def hold_inputs_high(rig):

@@ -8,6 +8,9 @@ if TYPE_CHECKING:
 
     from ..shapes.config import BoardConfig
 
+# No reply depends on these, so the boot may leave them until after the first.
+_EXTRAS = ("display", "led", "rides")
+
 
 def parts_of(config: "BoardConfig") -> "list[str]":
     """Return the parts' modules, in the order in which they get their RAM."""
@@ -24,9 +27,11 @@ def parts_of(config: "BoardConfig") -> "list[str]":
     return [part for part, is_wanted in table if is_wanted]
 
 
-def attach_all(app: "Any", hardware: object) -> None:
+def attach_all(app: "Any", hardware: object, *, needed: bool, extras: bool) -> None:
+    """Attach the parts that the replies need, the extras, or both."""
     for part in parts_of(app.config):
-        app.hooks.attempt(("part", part), attach, part, app, hardware)
+        if extras if part in _EXTRAS else needed:
+            app.hooks.attempt(("part", part), attach, part, app, hardware)
 
 
 def attach(part: str, app: "Any", hardware: object) -> None:

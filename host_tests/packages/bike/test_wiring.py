@@ -49,8 +49,7 @@ def test_the_commands_of_the_steps_run(tmp_path):
     # Never a real board: it gets as far as the port.
     assert "none not found" in soco(*install, "--port", tmp_path / "none", cwd=tmp_path).stderr
 
-    rig = Rig(make_flash(tmp_path, GAUGE))
-    rig.board.volts[26] = 66 / 31
+    rig = Rig(make_flash(tmp_path, GAUGE), pack_v=66)
     rig.ride()
     rig.run(2000)
     with BoardOnUsb(rig) as board:
