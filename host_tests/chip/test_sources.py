@@ -26,8 +26,7 @@ def test_a_change_at_the_pack_reaches_the_bike_and_replies_stay_on_time(image, p
 def test_auto_finds_a_jk_and_unloads_the_other_readers(image):
     bridge = Bridge(image, "jk", 'source.type = "auto"')
     assert bridge.ride.until_answered(max_polls=30).status.soc_pct == 90
-    # Not that first one, which the end of the search may delay by some milliseconds.
-    assert all(0.7 <= bridge.ride.next_poll().delay_ms <= 2.5 for _ in range(3))
+    assert_on_time(bridge.ride)
     assert free_heap_figure("", bridge.ride).is_met
     assert "soco_bms.packs.daly" not in bridge.ride.pico.evaluate(
         "list(__import__('sys').modules)"
@@ -46,8 +45,8 @@ def test_a_jk_reply_that_falls_between_two_looks_is_whole(each_image):
 @pytest.mark.long
 def test_auto_does_not_search_again_once_it_knows_the_pack(image):
     first_ms, later_ms = two_starts_ms(image, firmware("source.type = 'auto'"), "Daly 81")
-    # Its slowest pack. The bench holds it to 1.5 s, which it misses.
-    assert later_ms <= 1800 and 3000 < first_ms < 6000
+    # Its slowest pack. The bench holds it to 1.5 s, which it just misses.
+    assert later_ms <= 1600 and 3000 < first_ms < 6000
 
 
 @pytest.mark.long

@@ -4,7 +4,7 @@ from soco_bms.packs import load, poller
 from soco_bms.packs.link import Link
 from support.daly import Daly
 from support.outcomes import printed
-from support.rig import on_a_wire
+from support.rig import on_a_wire, unplug_pack
 from support.wired_packs import daly_81, every_pack
 
 
@@ -69,3 +69,19 @@ def test_an_error_while_the_search_unloads_its_candidates_ends_no_readings(flash
         assert bridge.told(12_000).soc_pct == 77 and "searching" not in printed(bridge.bms.status)
     finally:
         poller.unload = unload
+
+
+def test_the_end_of_a_search_unloads_one_reader_in_each_turn(flash):
+    unload, times_ms = poller.unload, []
+    bridge = on_a_wire(flash, "auto", Daly(), before_boot=unplug_pack)
+    poller.unload = lambda name: times_ms.append(bridge.board.now_ms)
+    try:
+        bridge.is_linked = True
+        assert bridge.told(12_000)
+    finally:
+        poller.unload = unload
+    assert (
+        len(set(times_ms))
+        == len(times_ms)
+        == len(bridge.config["source"]["link"]["protocols"]) - 1
+    )

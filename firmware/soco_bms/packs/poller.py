@@ -28,6 +28,8 @@ class SerialPoller(LinkPoller):
         self._set_baud_rate = port.set_baud_rate
         # All now, because a task must not import.
         self._candidates = [(name, load(name)) for name in config["protocols"]]
+        # The protocols that the search has dropped, and that are still in RAM.
+        self._dropped: list[str] = []
         super().__init__(*self._next_link(), port=port)
         # A search waits every dialect out in any case.
         if not self.is_searching:
@@ -60,10 +62,14 @@ class SerialPoller(LinkPoller):
         if reading:
             if not self.link.silences:
                 self.found = self.name, self.link.dialect
-            # Dropped first, so that an exception cannot leave a candidate without its module.
             while self.is_searching:
-                unload(module_name(self._candidates.pop(0)[0]))
+                self._dropped.append(self._candidates.pop(0)[0])
         return reading
+
+    def _supervise(self, now_ms: int) -> None:
+        # One in each turn, since all at once would delay a reply.
+        if self._dropped:
+            unload(module_name(self._dropped.pop()))
 
     def _rank(self, name: str, first_name: str) -> int:
         return -1 if name == first_name else self._config["protocols"].index(name)
