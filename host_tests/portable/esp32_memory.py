@@ -41,6 +41,7 @@ def test_beside_the_gauge_the_radio_is_left_off_and_the_gauge_answers(flash):
     linked = by_radio(flash, "jk, gauge", [Jk()], "a classic esp32")
     assert linked.told(3000).voltage_v == 64 and not linked.radio.calls
     assert "too little RAM for Bluetooth beside the gauge" in linked.status()
+    assert "an ESP32-S3 with PSRAM" in linked.status()
     assert "bms.status() says why" in refusal(linked.bms.connect)
 
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 _NO_ROOM_FOR_RADIO = (
     "this ESP32 has too little RAM for Bluetooth beside the gauge, so its radio is left off. "
-    "Take the gauge out of the configuration, or use a Pico 2 W or an ESP32-S3"
+    "Take the gauge out of the configuration, or use a Pico 2 W or an ESP32-S3 with PSRAM"
 )
 _NO_ROOM_FOR_GAUGE = "this ESP32 has too little RAM for it beside Bluetooth"
 _WHY_UNUSED = {
