@@ -104,7 +104,8 @@ def plan_install(board: str, text: str, origin: object, facts: dict[str, Any]) -
     notes = [*review(board, config), *filter(None, hints)]
     if facts["has_main"]:
         notes.append("Note: the board has a main.py. It stays, and must leave our pins alone")
-    return Plan(facts, resolved, text, notes, _rewirings_for(facts, resolved, config))
+    changes = _rewirings_for(facts, installed_text, resolved, config)
+    return Plan(facts, resolved, text, notes, changes)
 
 
 def gauge_note(installed_text: str | None, resolved: "BoardConfig") -> str | None:
@@ -163,14 +164,13 @@ def put_on(
 
 
 def _rewirings_for(
-    facts: dict[str, Any], resolved: "BoardConfig", config: Config
+    facts: dict[str, Any], installed_text: str, resolved: "BoardConfig", config: Config
 ) -> list[Rewiring]:
     as_wired = resolved
-    if facts["config_text"]:
+    if installed_text:
         # The circuit was built for the configuration that is on the board.
         with suppress(UserError):
-            old_config = parse_config(facts["config_text"].decode(errors="replace"))
-            as_wired = board_config(resolved["board"], old_config)
+            as_wired = board_config(resolved["board"], parse_config(installed_text))
     chip = chip_of(facts["port"], facts["machine"])
     return rewirings(facts.get("outdated_release"), as_wired, chip, config.wiring.transceiver)
 
