@@ -35,7 +35,7 @@ def test_a_stale_one_would_be_noticed(name, right, wrong, tmp_path):
 
 
 def test_every_drawing_is_generated_and_shown():
-    drawings = set(DOCS.glob("diagrams/*.svg")) - {DOCS / "diagrams/demo.svg"}
+    drawings = set(DOCS.glob("diagrams/*.svg"))
     assert drawings <= generated_files().keys()
     pages = "".join(page.read_text("utf-8") for page in DOCS.glob("*/*.md"))
     assert all(f"(../diagrams/{path.name})" in pages for path in drawings)
