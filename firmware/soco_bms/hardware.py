@@ -1,6 +1,8 @@
-"""Opens the pins and peripherals, in which rp2 and esp32 differ. It is unloaded after the boot."""
+"""Opens the pins and peripherals, in which rp2 and esp32 differ. It is unloaded after the boot.
 
-import errno
+A function or a class of this module that outlasted the boot would keep all of it in the RAM.
+"""
+
 import hashlib
 
 import machine
@@ -21,35 +23,12 @@ if TYPE_CHECKING:
 _RX_BUFFER_BYTES = 512
 _I2C_HZ = 100_000
 _I2C_TIMEOUT_US = 4000
-# SoftI2C allows this for each rise of SCL, 243 times in a write. A PCF8574 never holds SCL low.
-_SCL_RISE_US = 20
 # On the classic ESP32, 34 to 39 have no pull-up, and 12 must be low at reset for 3.3 V flash.
 _CLASSIC_PINS_NOT_PULLED_UP = (12, 34, 35, 36, 37, 38, 39)
 _CLASSIC_ONLY_PIN = 25
 _RADIO_SELECT_PIN = 25
-_NEOPIXEL_TIMING_NS = (400, 850, 800, 450)
-_NEOPIXEL_GREEN = b"\x10\x00\x00"
-_NEOPIXEL_DARK = b"\x00\x00\x00"
 
 __getattr__ = moved_to("_voltmeter", "Voltmeter")
-
-
-class _CheckedSoftI2C:
-    """SoftI2C takes an SDA that is stuck low for a display that answers."""
-
-    def __init__(self, sda: machine.Pin, scl: machine.Pin) -> None:
-        self._sda = sda
-        self._i2c = machine.SoftI2C(sda=sda, scl=scl, freq=_I2C_HZ, timeout=_SCL_RISE_US)
-
-    def __getattr__(self, name: str) -> "Any":
-        return getattr(self._i2c, name)
-
-    def writeto(self, *arguments: "Any") -> int:
-        # Write first: the clock pulses free a display that a reset left holding SDA.
-        count: int = self._i2c.writeto(*arguments)
-        if not self._sda.value():
-            raise OSError(errno.EIO)
-        return count
 
 
 def _has_pin(pin: int) -> bool:
@@ -128,9 +107,11 @@ class Hardware:
     def i2c(self, config: "DisplayConfig") -> "Any":
         if not self._is_rp2:
             # esp32's own I2C can stall for seconds, and from 1.29 has no timeout under 10 ms.
+            from ._soft_i2c import CheckedSoftI2C
+
             sda = self._pulled_up(config["sda"])
             scl = self._pulled_up(config["scl"])
-            return _CheckedSoftI2C(sda, scl)
+            return CheckedSoftI2C(sda, scl, _I2C_HZ)
         return machine.I2C(
             config["i2c"],
             sda=machine.Pin(config["sda"]),
@@ -144,15 +125,11 @@ class Hardware:
             # A Pico's build on a Pico W, where toggling this would cut into the radio's transfers.
             return lambda is_on: None
         pin = self.output(config["pin"], 0)
+        if config["type"] != "neopixel":
+            return pin.value
+        from ._neopixel import writer_for
 
-        def set_led(is_on: bool) -> None:
-            if config["type"] == "neopixel":
-                colour = _NEOPIXEL_GREEN if is_on else _NEOPIXEL_DARK
-                machine.bitstream(pin, 0, _NEOPIXEL_TIMING_NS, colour)
-            else:
-                pin.value(is_on)
-
-        return set_led
+        return writer_for(pin)
 
     def radio_led(self) -> "Callable[[bool], None]":
         """Starts a Pico W's radio chip if it is off, which blocks: never call this in a tick."""

@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_ONLY_FOR_THE_BOOT = ("soco_bms._boot", "soco_bms.hardware")
+_ONLY_FOR_THE_BOOT = ("soco_bms._boot", "soco_bms.hardware", "soco_bms._soft_i2c")
 
 
 class NotRunning:
