@@ -8,7 +8,7 @@ from soco_tools import remote
 from soco_tools._basics.errors import UserError
 from soco_tools._firmware.build import write_folder
 from soco_tools._firmware.micropython import check_version
-from soco_tools._firmware.slim import slimmed
+from soco_tools._firmware.slim import slimmed, with_absolute_imports
 from soco_tools.bootfile import name_to_keep
 from support.commands import one_line_failure, soco
 from support.paths import ROOT
@@ -116,6 +116,16 @@ def test_slimming_keeps_what_a_const_would_break():
         "_A = const(-1)",
         *source.split("\n")[4:],
     ]
+
+
+def test_imports_become_absolute_and_keep_their_lines():
+    source = (
+        "import os.path\nfrom .. import clock\ndef f():\n    from .gatt import (\n        Port)"
+    )
+    assert with_absolute_imports(source, "soco_bms.radio") == (
+        "import os.path\nfrom soco_bms import clock\n"
+        "def f():\n    from soco_bms.radio.gatt import (\n        Port)"
+    )
 
 
 def test_no_module_imports_a_constant_that_slimming_takes_away():

@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 
 from .._basics.errors import UserError
 from .._basics.resources import PACKAGE_DIR
-from .slim import slimmed
+from .slim import slimmed, with_absolute_imports
 
 # From a module's path in the package and its source to its .mpy file.
 Compiler = Callable[[str, str], bytes]
@@ -31,10 +31,10 @@ def with_mpy_cross(name: str, text: str) -> bytes:
 
     with tempfile.TemporaryDirectory() as folder:
         slim, target = Path(folder) / "module.py", Path(folder) / "module.mpy"
-        slim.write_text(slimmed(text), "utf-8")
+        dotted = ".".join(PurePosixPath(PACKAGE_DIR.name, name).with_suffix("").parts)
+        slim.write_text(with_absolute_imports(slimmed(text), dotted.rpartition(".")[0]), "utf-8")
         # Tracebacks get the module's dotted name, which the board holds anyway. Its path would
         # take RAM. Above -O2 there are no line numbers.
-        dotted = ".".join(PurePosixPath(PACKAGE_DIR.name, name).with_suffix("").parts)
         options = ("-O2", "-s", dotted.removesuffix(".__init__"), "-o", str(target))
         process = mpy_cross.run(*options, str(slim), stderr=subprocess.PIPE)
         complaint = process.communicate()[1].decode(errors="replace")

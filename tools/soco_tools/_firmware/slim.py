@@ -5,6 +5,7 @@ Each name of a module takes some 50 bytes there. Every line keeps its number, fo
 
 import ast
 import re
+from importlib.util import resolve_name
 
 
 def slimmed(source: str) -> str:
@@ -16,6 +17,17 @@ def slimmed(source: str) -> str:
         if replacement is not None:
             first, last = statement.lineno - 1, statement.end_lineno or statement.lineno
             lines[first:last] = [replacement] + [""] * (last - first - 1)
+    return "\n".join(lines)
+
+
+def with_absolute_imports(source: str, package: str) -> str:
+    """A board holds each module's full name anyway, and `..packs.link` would add another name."""
+    lines = source.split("\n")
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            relative = "." * node.level + (node.module or "")
+            line = lines[node.lineno - 1]
+            lines[node.lineno - 1] = line.replace(relative, resolve_name(relative, package), 1)
     return "\n".join(lines)
 
 
