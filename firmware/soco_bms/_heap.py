@@ -6,11 +6,16 @@ then crashes the board. So the radio starts first, and the heap is grown once, t
 
 import io
 
+from . import clock
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from .battery import Battery
     from .radio.adapter import Radio
+    from .radio.reader import Reader
+    from .scheduler import Pause
     from .shapes.config import LinkConfig, SourceConfig
 
 # What NimBLE takes as it starts, and what the system keeps beside it. A connection takes some
@@ -32,6 +37,9 @@ _INTERNAL_DATA = 0x804
 _TOTAL = 0
 _FREE = 1
 _LARGEST = 2
+_CHECK_MS = 500
+# A computer that watches the board asks it several times a second.
+_UNWATCHED_MS = 3000
 
 # The system gets back an area that is empty, or has only its first 16 bytes in use.
 _ANCHOR_BYTES = 64
@@ -50,6 +58,20 @@ def has_room_for_radio(is_on: bool) -> bool:
     """Whether the system has the RAM to start the radio, or if that is on, to connect."""
     needed_bytes = _CONNECTION_BYTES if is_on else _RADIO_BYTES + _RESERVE_BYTES
     return sum(sizes(_INTERNAL_DATA, _FREE)) >= needed_bytes
+
+
+async def restart_if_short(reader: "Reader", battery: "Battery", pause: "Pause") -> None:
+    """Reset the board if a lost link cannot be made again, since Python has the radio's RAM.
+
+    Nothing else gives that back. It is only done if this start has had a link, and so the next
+    may, and not under the eyes of a computer.
+    """
+    while True:
+        now_ms = await pause(_CHECK_MS)
+        is_stuck = reader.failure == ("no_memory", "connection") and not has_room_for_radio(True)
+        is_watched = clock.is_within(battery.renewed_ms, now_ms, _UNWATCHED_MS)
+        if is_stuck and reader.connection_count and not is_watched:
+            __import__("machine").reset()
 
 
 def share(may_start_radio: bool) -> "Radio":

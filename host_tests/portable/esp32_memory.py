@@ -1,25 +1,66 @@
 """A classic ESP32's radio lives in the RAM that Python leaves to the system."""
 
-from soco_bms import _heap
+from soco_bms import _heap, clock
+from soco_tools.sim._resets import HARD
+from support.files import configure
+from support.mishaps import reset
 from support.outcomes import printed, refusal
 from support.radio_packs import Jk, every_dialect, jbd
 from support.rig import by_radio
 
 KB = 1024
-# What a run of the doctor loads and holds.
-DOCTOR_BYTES = 12 * KB
+# What a run of the doctor loads and holds, with the new pool of names that it causes.
+DOCTOR_BYTES = 21 * KB
 
 
-def test_any_one_make_leaves_the_system_12_kb_through_a_ride_and_the_doctor(flash):
+def has_reset(rig):
+    return rig.board._resets.cause == HARD
+
+
+def test_any_one_make_leaves_the_system_12_kb_through_a_ride(flash):
     cases = [case[:2] for case in every_dialect()] + [("auto", Jk()), ("auto, fixed", jbd())]
     for variant, pack in cases:
         linked = by_radio(flash, variant, [pack], "esp32")
         linked.next_reading_ms()
         memory = linked.board._memory
-        memory.allocate(DOCTOR_BYTES)
         pack.drop()
         linked.next_reading_ms()
         assert memory.system_free_bytes >= 12 * KB and not memory.panic_count, variant
+        assert not has_reset(linked)
+
+
+def after_the_doctor(flash, before_boot=None):
+    linked = by_radio(flash, "jk", [Jk()], "esp32", before_boot=before_boot).then(wait_ms=25_000)
+    linked.board._memory.allocate(DOCTOR_BYTES)
+    assert linked.told(5000) and linked.board._memory.system_free_bytes < 2 * KB
+    assert not has_reset(linked)
+    return linked
+
+
+def test_a_link_lost_after_the_doctor_took_the_radios_ram_comes_back_by_a_reset(flash):
+    linked = after_the_doctor(flash)
+    linked.radio.peripherals[0].drop()
+    linked.run(2000)
+    assert has_reset(linked) and not linked.board._memory.panic_count
+    reset(linked, HARD)
+    assert linked.told(3000).soc_pct == 77 and not linked.bms._app.watchdog.failed_start_count
+
+
+def test_that_reset_waits_until_no_computer_watches(flash):
+    linked = after_the_doctor(flash)
+    linked.radio.peripherals[0].drop()
+    for _ in range(10):
+        # As the tap does at each of the computer's questions.
+        linked.bms._app.emulator.battery.renewed_ms = clock.ticks_ms()
+        linked.run(1000)
+    assert not has_reset(linked) and "out of memory" in linked.status()
+    assert has_reset(linked.then(wait_ms=3000))
+
+
+def test_a_board_with_its_watchdog_turned_off_never_resets_itself(flash):
+    linked = after_the_doctor(flash, lambda _: configure(flash, None, watchdog=False))
+    linked.radio.peripherals[0].drop()
+    assert not has_reset(linked.then(wait_ms=10_000))
 
 
 def test_a_heap_left_to_grow_by_itself_takes_the_radios_ram_and_no_connection_is_tried(flash):
@@ -32,7 +73,8 @@ def test_a_heap_left_to_grow_by_itself_takes_the_radios_ram_and_no_connection_is
     linked.run(5000)
     memory = linked.board._memory
     assert memory.system_free_bytes < 2 * KB and not memory.panic_count
-    assert "out of memory" in linked.status()
+    # A reset would only end here again.
+    assert "out of memory" in linked.status() and not has_reset(linked)
     linked.radio._ble.gap_connect(0, bytes(6))
     assert memory.panic_count == 1
 

@@ -35,6 +35,10 @@ def attach(app: "App", hardware: "Hardware") -> None:
     app.radio_pack = source
     app.hooks.on_stop.append(source.reader.stop)
     app.hooks.on_short_of_ram.append(source.reader.make_room)
+    if hardware.is_classic_esp32 and app.config["watchdog"]:
+        from .._heap import restart_if_short
+
+        app.hooks.add_task("memory", restart_if_short, source.reader, app.emulator.battery)
     led = None
     # Only beside a BMS, since starting the radio chip for the LED would delay the first reply.
     if app.config.get("has_radio_led"):

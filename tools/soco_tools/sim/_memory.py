@@ -15,7 +15,7 @@ _LARGE_BYTES, _PIECES_BYTES, _LARGEST_PIECE_BYTES = 109 * _KB, 32 * _KB, 14 * _K
 # An allowance, not a measurement.
 _MORE_ON_S3_BYTES = 100 * _KB
 _RADIO_BYTES, _CONNECTION_BYTES = 31 * _KB, 4 * _KB
-_CORE_KB, _GAUGE_KB, _WIRED_KB, _RADIO_KB, _AUTO_KB = 74, 46, 22, 48, 6
+_CORE_KB, _GAUGE_KB, _WIRED_KB, _RADIO_KB, _AUTO_KB = 74, 46, 22, 54, 6
 # What charge = "gauge" adds to a gauge.
 _BEHIND_BMS_KB = 8
 

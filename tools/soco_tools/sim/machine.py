@@ -275,12 +275,19 @@ class _Rtc:
         return board._resets.rtc_memory
 
 
+def _reset() -> None:
+    """The board then waits for its next `boot`."""
+    board.set_timer(0, None)
+    board._resets.reset(_resets.HARD)
+
+
 def __getattr__(name: str) -> object:
     """What differs between the ports, as far as the firmware uses it."""
     names: dict[str, object] = {"mem32": board._resets} if board else {}
     if board and not _is_rp2():
         names = {
             "RTC": _Rtc,
+            "reset": _reset,
             "reset_cause": lambda: board._resets.cause,
             "PWRON_RESET": _resets.POWER_ON,
             "HARD_RESET": _resets.HARD,
