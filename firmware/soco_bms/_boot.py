@@ -75,7 +75,8 @@ def start(root: str, watchdog: Watchdog, not_running: "Callable[[str, str], obje
     from .app import App
 
     # These need the heap laid out before any task runs. Other boards answer the bike first.
-    is_tight = bool(spare_ram) or "bluetooth" in config["source"].get("link", ())
+    is_by_radio = "bluetooth" in config["source"].get("link", ())
+    is_tight = is_by_radio or bool(spare_ram) or config["port"] == "esp32"
     if is_tight:
         # Before the parts, which may leave it no room.
         load("console")
@@ -93,7 +94,9 @@ def start(root: str, watchdog: Watchdog, not_running: "Callable[[str, str], obje
     app.start()
     try:
         if not is_tight:
-            _wait_for_first_reply(app.emulator.responder.counts)
+            # An owner's program may have the readings, and only starts after us.
+            if not storage.exists(root + "main.py"):
+                _wait_for_first_reply(app.emulator.responder.counts)
             _load_the_rest(app)
         _started.append(load("console").Console(app, settings))
     except Exception:

@@ -4,7 +4,7 @@ import sys
 
 from soco_bms import startup
 from support.daly import Daly
-from support.files import configure, use_variant
+from support.files import configure, use_variant, write
 from support.mishaps import Failing
 from support.outcomes import printed
 from support.radio_packs import STACKS, jbd
@@ -124,6 +124,15 @@ def test_they_wait_for_no_bms_that_is_silent_and_no_bike_that_is_off(flash):
     assert began_ms < 1700
     assert any(0 < began_ms - poll.asked_ms < 150 for poll in rig.bike.polls)
     assert first_write_to_the_display_ms(flash)[1] < 550
+
+
+def test_an_owners_program_is_not_kept_waiting_for_a_reading_that_it_has_to_give(flash):
+    use_variant(flash, "own")
+    write(flash + "/main.py", b"")
+    rig = Rig(flash, is_riding=True)
+    assert rig.board.now_ms < 20 and rig.bms._app.display
+    rig.bms.feed(soc=61)
+    assert rig.first_reply_ms() < 358
 
 
 def test_a_boot_that_fails_after_the_bus_has_started_leaves_no_emulator_running(flash):
