@@ -80,6 +80,7 @@ class Scheduler:
     def reopen(self, more_work: "list[tuple[str, Work]]") -> None:
         """Go on after `close`, with these tasks as well."""
         self._tasks += [_Task(*each) for each in more_work]
+        self._bus.discard_waiting()
         self._is_closed = False
 
     def _give_turns_without_collecting(self) -> None:

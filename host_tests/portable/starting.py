@@ -3,6 +3,7 @@
 import sys
 
 from soco_bms import startup
+from soco_bms._parts import table as parts_table
 from support.daly import Daly
 from support.files import configure, use_variant, write
 from support.mishaps import Failing
@@ -145,3 +146,21 @@ def test_a_boot_that_fails_after_the_bus_has_started_leaves_no_emulator_running(
     finally:
         console.Console = console_type
     assert not rig.bms.report()["running"] and rig.ask() == b""
+
+
+def test_polls_that_come_while_the_rest_loads_are_not_counted_as_late(flash):
+    """From its source, as mip installs it, that takes a second."""
+    attach_all = parts_table.attach_all
+
+    def slowly(app, hardware, *, needed, extras):
+        rigs[0].board.sleep_us(1_000_000 * extras)
+        attach_all(app, hardware, needed=needed, extras=extras)
+
+    rigs = []
+    sys.modules["soco_bms._parts.table"] = parts_table
+    parts_table.attach_all = slowly
+    try:
+        rig = Rig(flash, is_riding=True, before_boot=rigs.append).then(wait_ms=1000)
+    finally:
+        parts_table.attach_all = attach_all
+    assert rig.lost_polls() == 2 and rig.count("late") == 0
