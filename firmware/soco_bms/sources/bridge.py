@@ -69,9 +69,11 @@ class BridgeSource(TaskSource):
                     alarms.add("output off")
                 self._alarms = tuple(sorted(alarms))
             if reading:
+                if self.gauge:
+                    # In turns of their own: beside the gauge the heap is fuller, and turns slower.
+                    await clock.pause(0)
                 reading = await self._checked(reading, now_ms)
                 if reading and self.gauge:
-                    # In turns of its own: beside the gauge the heap is fuller, and turns slower.
                     await clock.pause(0)
                     await self.gauge.take(reading)
                     now_ms = await clock.pause(0)
