@@ -59,8 +59,9 @@ def test_an_aimed_erase_from_the_repl_costs_no_poll(each_image):
     ride.until_answered()
     for _ in range(6):
         if not erases.hit_count:
-            ride.pico.enter(WRITE_A_FILE)
+            # Nothing can answer during the erase itself.
             ride.next_poll()
+            ride.pico.enter(WRITE_A_FILE)
     assert_on_time(ride)
     assert erases.hit_count
 
