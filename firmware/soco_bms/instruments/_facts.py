@@ -2,10 +2,10 @@
 
 import sys
 
+# Only what every ride has loaded: a tick on top of a further import overflows a Pico's stack.
 from .. import __version__, fields, sources, storage
 from .._errors import frames_of, in_words, text_of
 from ..messages import CONTROLLER_PARKED
-from ..packs._probes import probes_of
 from ..tracking.feeds import FRESH_MS
 
 TYPE_CHECKING = False
@@ -187,7 +187,7 @@ def _add_bms_gauge(main: "SourceState", gauge: "BmsGauge") -> None:
 
 
 def _add_bms(state: "SourceState", source: "BridgeSource") -> None:
-    from ..packs.reading import BALANCER, NO_CELLS
+    from ..packs.reading import BALANCER, NO_CELLS, probes_of
 
     poller = source.poller
     link = poller.link

@@ -1,16 +1,10 @@
-"""A reading's temperature probes by their numbers, and leaving some of them out."""
+"""Leaves some of a reading's temperature probes out."""
 
-from .reading import Reading, real_temps
+from .reading import Reading, probes_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
-
-
-def probes_of(reading: Reading) -> "list[tuple[int, int]]":
-    """Each one's number and temperature."""
-    slots = enumerate(getattr(reading, "probes_dc", reading.temps_dc), 1)
-    return [(number, dc) for number, dc in slots if real_temps([dc])]
 
 
 def without_probes(reading: Reading, ignored: "Sequence[int]") -> Reading:

@@ -156,6 +156,12 @@ def real_temps(temps_dc: "Sequence[int | None]") -> "tuple[int, ...]":
     return tuple(dc for dc in temps_dc if dc is not None and _COLDEST_DC <= dc <= _HOTTEST_DC)
 
 
+def probes_of(reading: Reading) -> "list[tuple[int, int]]":
+    """Return each probe's number and temperature."""
+    slots = enumerate(getattr(reading, "probes_dc", reading.temps_dc), 1)
+    return [(number, dc) for number, dc in slots if real_temps([dc])]
+
+
 def _sees_no_cells(reading: Reading) -> bool:
     for cell_mv in reading.cells_mv:
         if cell_mv is None or cell_mv >= _OPEN_MV:

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 
 from soco_bms import clock
 from soco_bms.instruments._details import probe_lines
-from soco_bms.packs._probes import probes_of, without_probes
+from soco_bms.packs._probes import without_probes
 from soco_bms.packs.poller import SerialPoller
-from soco_bms.packs.reading import BALANCER, NO_CELLS, Reading
+from soco_bms.packs.reading import BALANCER, NO_CELLS, Reading, probes_of
 
 from ..._basics.errors import UserError
 from ...capture._describe_pack import flatten, in_words
