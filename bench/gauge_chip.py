@@ -22,6 +22,8 @@ _SECOND_RIDE_S = (26, 40)
 _OFF_S = 600
 # Keeps the longest turn of the sources' tasks in `us`.
 TIME_THE_TURNS = (
+    # Beforehand, or the import's garbage forces a collection in some turn after `bms.forget()`.
+    "c = bms._commands()",
     "import time; k = bms._app.scheduler; r = k._run; us = [0]; n = 'source', 'fallback'",
     "def timed(task): t = time.ticks_us(); r(task); "
     "us[0] = max(us[0], time.ticks_diff(time.ticks_us(), t) if task.name in n else 0)\r",

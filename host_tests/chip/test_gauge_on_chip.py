@@ -52,6 +52,7 @@ def test_two_rides_with_a_power_cut_between_them(image):
     # With no memory, it would make 19 % of this.
     apply(second, Sample(0, 0, 57, -30))
     assert second.until_answered().status.soc_pct == pytest.approx(50, abs=3)
+    second.next_poll()
     assert "as stored" in second.pico.enter("bms.status()")
     assert_on_time(second)
 
