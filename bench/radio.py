@@ -8,6 +8,8 @@ from .timing import delay_figure
 
 _POLL_COUNT = 8
 _RATIO = 31
+_PERIOD_MS = 358
+_ERROR_94_MS = 3000
 
 
 def ride_without_a_radio(image: Path, source_type: str) -> Ride:
@@ -18,14 +20,21 @@ def ride_without_a_radio(image: Path, source_type: str) -> Ride:
     return ride
 
 
-def measure_failed_radio(image: Path, source_type: str) -> list[Figure]:
-    ride = ride_without_a_radio(image, source_type)
-    first_ms, first = ride.until_answered().asked_ms, len(ride.bike.polls) - 1
+def judge_failed_radio(ride: Ride) -> list[Figure]:
+    """Each try of the radio blocks for over a poll's period, and the second may follow a reply."""
+    first_ms = ride.until_answered().asked_ms
     for _ in range(_POLL_COUNT):
         ride.next_poll()
-    lost, polls = ride.lost_since(first), ride.bike.polls[first:]
+    polls = ride.polls_since_first_answer()
+    lost_ms = [poll.asked_ms for poll in polls if not poll.status]
+    is_steady = len(lost_ms) <= 1 and max(lost_ms, default=0) + _PERIOD_MS <= _ERROR_94_MS
+    lost = ", ".join(f"{at_ms:.0f}" for at_ms in lost_ms) or "none"
     return [
-        Figure("The fallback's first reply, ms", f"{first_ms:.0f}", "3000", first_ms <= 3000),
-        Figure("Polls lost after it", f"{lost} of {len(polls)}", "0", not lost),
+        Figure("First reply, ms", f"{first_ms:.0f}", "3000", first_ms < _ERROR_94_MS),
+        Figure("Polls lost after it, at ms", lost, "1, before 2642", is_steady),
         delay_figure("Reply delay", [poll.delay_ms for poll in polls if poll.status]),
     ]
+
+
+def measure_failed_radio(image: Path, source_type: str) -> list[Figure]:
+    return judge_failed_radio(ride_without_a_radio(image, source_type))

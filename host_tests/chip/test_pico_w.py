@@ -4,8 +4,7 @@ import pytest
 
 from bench.computer import run_program
 from bench.images import NO_PICO_W_IMAGE, find_pico_w_images
-from bench.radio import ride_without_a_radio
-from support.chip import assert_on_time
+from bench.radio import judge_failed_radio, ride_without_a_radio
 from support.commands import SOCO_BMS
 
 pytestmark = pytest.mark.slow
@@ -16,9 +15,8 @@ def test_the_fallback_answers_when_the_radio_fails_to_start():
     if not images:
         pytest.skip(NO_PICO_W_IMAGE)
     ride = ride_without_a_radio(images[-1], "jk")
-    poll = ride.until_answered()
-    assert poll.status.soc_pct == 100 and poll.asked_ms < 3000
-    assert_on_time(ride)
+    assert [figure for figure in judge_failed_radio(ride) if not figure.is_met] == []
+    assert ride.bike.status.soc_pct == 100
     said = ride.pico.enter("bms.status()")
     assert "the radio failed to start" in said or "board status needs less" in said
     result = run_program(ride.pico, *SOCO_BMS, "board", "status", "--port", "{port}")
