@@ -9,6 +9,7 @@ from soco_bms.radio.makes import SERVICES
 from soco_tools._firmware.compiler import with_mpy_cross
 from soco_tools.sim._players import DalyPlayer
 from soco_tools.sim._serve import played_pack
+from soco_tools.sim.bike import Poll
 
 from .computer import run_program
 from .figures import Figure
@@ -38,6 +39,7 @@ _REPEAT_COUNT = 20
 _DIVIDER_RATIO = 31
 _BAUD_RATE = 19200
 _SETTLED_MS = 4500
+_LATEST_MS = 9000
 _STAND_IN = Path(__file__).with_name("radio_stand_in.py")
 _SOCO_BMS = (sys.executable, "-m", "soco_tools")
 _SAVE = "s = bms._app.radio_pack.packs_store; n = s.save_count; s._must_retry = True"
@@ -70,11 +72,18 @@ def ride_with_a_bms(
     else:
         wire_pack(ride.pico, device.answer, _BAUD_RATE)
     ride.pico.run(_SETTLED_MS)
-    status = ride.next_poll().status
+    is_read = False
+    while not is_read and ride.pico.now_ms < _LATEST_MS:
+        is_read = _has_temp(ride.next_poll(), told[2])
     has_failed = "True" in _enter(ride.pico, "bool(bms._app.emulator.events.last_error[2])")
-    if has_failed or not status or status.temp_c != told[2]:
+    if has_failed or not is_read:
         raise RuntimeError("the start went wrong:\n" + _enter(ride.pico, "print(bms._facts())"))
     return ride
+
+
+def _has_temp(poll: Poll, temp_c: int) -> bool:
+    """Only the BMS knows the temperature, and the fallback does not."""
+    return bool(poll.status and poll.status.temp_c == temp_c)
 
 
 def _play_jk(pico: Pico) -> None:
