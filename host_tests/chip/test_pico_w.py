@@ -37,5 +37,14 @@ def test_doctor_and_install_beside_the_configuration_that_leaves_the_least_ram()
     # This configuration is warned of: whether the doctor fits depends on the heap's holes.
     assert re.search(b"the radio failed to start|more RAM, such as", result.stdout), result.stdout
     assert ride.until_answered().status.soc_pct == 100
-    result = run_program(ride.pico, *SOCO_BMS, "install", "--port", "{port}", "--board", "pico-w")
+    install = (*SOCO_BMS, "install", "--port", "{port}", "--board", "pico-w")
+    restart = (*SOCO_BMS, "board", "restart", "--port", "{port}")
+    result = run_program(ride.pico, *install)
+    # So does whether the install fits. Its advice must then lead out.
+    if b"board restart --without-emulator" in result.stdout:
+        assert run_program(ride.pico, *restart, "--without-emulator").returncode == 0
+        said = run_program(ride.pico, *install).stdout
+        assert re.search(b"installed, .*Start it with: .*board restart", said), said
+        result = run_program(ride.pico, *restart)
     assert result.returncode == 0, result.stdout
+    assert ride.until_answered().status.soc_pct == 100

@@ -205,6 +205,14 @@ def test_a_firmware_that_does_not_fit_says_what_to_leave_out(install_on, tmp_pat
         install_on(board)
 
 
+def test_an_install_on_a_board_that_is_switched_off_says_how_to_start_it(install_on, tmp_path):
+    board = Board(Flash(tmp_path))
+    reason = "remove the file soco_off and reset to start it"
+    board._identity += f"bms.report = lambda: dict(running=False, reason={reason!r})\n"
+    with pytest.raises(UserError, match=r"^installed, .*switched off.*board restart --port COM3"):
+        install_on(board)
+
+
 def test_progress_names_each_stage_and_file_in_plain_lines(install_on, tmp_path):
     board = Board(Flash(tmp_path))
     install_on(board, stage=shown(board.said.append))

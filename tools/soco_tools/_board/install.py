@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from soco_bms import __version__
-from soco_bms.storage import CONFIG_FILE
+from soco_bms.storage import CONFIG_FILE, OFF_FILE
 
 from .. import bootfile
+from .._basics.advice import command
 from .._basics.errors import UserError
 from .._basics.progress import Stage, unseen
 from .._bike.circuit.upgrade import Rewiring, rewirings
@@ -151,6 +152,9 @@ def put_on(
         reason = str(report.get("reason"))
         if means_out_of_memory(reason):
             raise UserError(_DOES_NOT_FIT)
+        if OFF_FILE in reason:
+            restart = command("board", "restart", port=repl.port_name)
+            reason = f"it was switched off. Start it with: {restart}"
         raise UserError(f"installed, but the emulator did not start: {reason}")
     if report["version"] != __version__:
         raise UserError(f"another soco_bms ({report['version']}) on the board hides this one")
