@@ -55,6 +55,8 @@ def test_a_long_least_delay_is_not_overrun(image):
 def test_a_heap_full_of_small_holes_does_not_slow_a_reply(each_image):
     ride = Ride(each_image, firmware("bus.min_delay_ms = 0.7"))
     ride.until_answered()
+    # The display's first picture takes many turns in a row, which such a heap would stretch.
+    ride.pico.run(1000)
     # A tuple of two takes one block. Each one that is kept lies between two that are not.
     ride.pico.enter("import gc; gc.collect(); kept = None")
     ride.pico.enter("for n in range(3000): hole = (n, n); kept = (kept, n)\r")
