@@ -85,3 +85,21 @@ def test_the_end_of_a_search_unloads_one_reader_in_each_turn(flash):
         == len(times_ms)
         == len(bridge.config["source"]["link"]["protocols"]) - 1
     )
+
+
+def test_nothing_from_before_a_stop_is_told_after_it(flash):
+    # So that the stop meets each place in the round.
+    for running_ms in range(0, 700, 50):
+        daly = Daly()
+        bridge = on_a_wire(flash, "daly", daly)
+        assert bridge.told().soc_pct == 77
+        bridge.run(running_ms)
+        printed(bridge.bms.stop)
+        bridge.run(15_000)
+        daly.soc = 600
+        bridge.bms.start()
+        for _ in range(100):
+            bridge.run(20)
+            told = bridge.bms._app.emulator.battery.told
+            assert told is None or told.values["soc"] == 60, running_ms
+        assert bridge.told(400).soc_pct == 60

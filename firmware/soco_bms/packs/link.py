@@ -120,10 +120,14 @@ class Link:
         self._take(self._parser.finish())
 
     def discard_unread(self) -> None:
-        """Forget all that has come but has not been taken yet, since it is old by now."""
+        """Forget all that has come, since it is old by now, and begin the round anew."""
         self._parser.finish()
         self._frames.clear()
         self.has_news = False
+        self._state = PackState()
+        if self.is_waiting:
+            self._phase = _IDLE
+        self._index = 0
 
     def digest(self) -> None:
         """Decode one long frame, or a few short ones."""
