@@ -101,7 +101,10 @@ class Recorder:
 
     def note(self, step_ms: int) -> None:
         """Look at the emulator, this long after the last look."""
-        if self._emulator.responder.health.polled_ms is None:
+        responder = self._emulator.responder
+        # After a gap on the move, only the controller's next frame tells if the bike rode on.
+        is_undecided = not (self._standing_ms or responder.controller.status)
+        if responder.health.polled_ms is None or (is_undecided and 0 < self._off_ms < _OFF_MS):
             if self.is_under_way:
                 self._end_row(True)
             self._off_ms = min(self._off_ms + step_ms, _OFF_MS)
@@ -112,7 +115,7 @@ class Recorder:
                 return
             self.begin()
         elif self._off_ms:
-            if not self._standing_ms and self._emulator.responder.controller.is_moving:
+            if not self._standing_ms and responder.controller.is_moving:
                 self._log("bus", "lost")
             self.summary[_MS] += self._off_ms
             self._off_ms = 0

@@ -220,6 +220,17 @@ def test_every_verdict_on_rides_has_a_test():
     assert {case[0] for case in FAULTS} | OTHER_CODES == set(texts.TEXTS)
 
 
+@pytest.mark.parametrize("gap_s", [5 + tenths / 10 for tenths in range(8)])
+def test_a_lost_bus_is_logged_whichever_frame_comes_first_after_it(tmp_path, gap_s):
+    road = Road(tmp_path)
+    road.drive(2)
+    plugged(False)(road.rig)
+    road.drive(gap_s)
+    plugged(True)(road.rig)
+    road.drive(7)
+    assert b'"bus", "lost"' in next(tmp_path.rglob("rides0")).read_bytes()
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("code", "text", "ride", "told"), FAULTS, ids=[it[0] for it in FAULTS])
 def test_a_fault_on_the_road_is_told_at_home(tmp_path, code, text, ride, told):
