@@ -74,7 +74,6 @@ class BridgeSource(TaskSource):
                     await clock.pause(0)
                 reading = await self._checked(reading, now_ms)
                 if reading and self.gauge:
-                    await clock.pause(0)
                     await self.gauge.take(reading)
                     now_ms = await clock.pause(0)
                 if reading:
