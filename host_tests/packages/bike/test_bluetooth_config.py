@@ -124,9 +124,7 @@ def modules_of(folder, names=None):
 def test_a_build_holds_only_the_modules_that_it_needs():
     always = modules_of("") | modules_of("instruments")
     always |= modules_of("tracking", "__init__ _pace _recorder backlog controller feeds")
-    always |= modules_of("packs", "__init__ _probes reading") | modules_of(
-        "sources", "__init__ knobs"
-    )
+    always |= modules_of("packs", "__init__ reading") | modules_of("sources", "__init__ knobs")
     always |= modules_of("flash") | modules_of("_parts")
     always |= modules_of("gauge", "__init__ curve")
     always -= {"_parts/gauge", "_parts/led"}
