@@ -74,8 +74,9 @@ class BridgeSource(TaskSource):
                     await clock.pause(0)
                 reading = await self._checked(reading, now_ms)
                 if reading and self.gauge:
-                    await self.gauge.take(reading)
                     now_ms = await clock.pause(0)
+                    # It ends with a pause.
+                    await self.gauge.take(reading)
                 if reading:
                     publish(self._values_of(reading, now_ms))
                 elif self.check.is_idle:
