@@ -2,6 +2,7 @@
 
 import os
 import select
+import threading
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -25,6 +26,7 @@ class BoardOnUsb(BehindAPty):
         self.rig, self.error = rig, error
         self.between = lambda number: None
         self._key_count = 0
+        self._is_idle = threading.Event()
         self._begin()
 
     @property
@@ -42,7 +44,15 @@ class BoardOnUsb(BehindAPty):
         while self._is_on:
             if select.select([self._near], [], [], 0.01)[0]:
                 return os.read(self._near, 1).decode("latin-1")
+            self._is_idle.set()
         return None
+
+    def wait_until_idle(self):
+        """A command may end while its reset is still under way on the serving thread."""
+        # Twice, since the first look may be older than the last key.
+        for _ in range(2):
+            self._is_idle.clear()
+            assert self._is_idle.wait(60)
 
     def press(self, key):
         self._prompt.press(key.encode("latin-1"))

@@ -27,6 +27,7 @@ def follow(text):
 
 
 def told(usb):
+    usb.wait_until_idle()
     usb.rig.run(1000)
     return usb.rig.bike.polls[-2].status
 
