@@ -11,7 +11,6 @@ from soco_bms import __version__
 from soco_bms.storage import CONFIG_FILE, OFF_FILE
 
 from .. import bootfile
-from .._basics.advice import command
 from .._basics.errors import UserError
 from .._basics.progress import Stage, unseen
 from .._bike.circuit.upgrade import Rewiring, rewirings
@@ -25,7 +24,7 @@ from .._firmware.compiler import Compiler, with_mpy_cross
 from .calls import RIDE_FILES
 from .errors import CopyFailedError
 from .facts import ANSWER_S, BOOT_S, EXISTS, check_radio, chip_of, psram_note
-from .off_switch import STOP, unload_firmware
+from .off_switch import STOP, how_to_start, unload_firmware
 from .out_of_memory import (
     OUT_OF_MEMORY,
     USE_LESS,
@@ -153,8 +152,7 @@ def put_on(
         if means_out_of_memory(reason):
             raise UserError(_DOES_NOT_FIT)
         if OFF_FILE in reason:
-            restart = command("board", "restart", port=repl.port_name)
-            reason = f"it was switched off. Start it with: {restart}"
+            reason = how_to_start(repl.port_name)
         raise UserError(f"installed, but the emulator did not start: {reason}")
     if report["version"] != __version__:
         raise UserError(f"another soco_bms ({report['version']}) on the board hides this one")

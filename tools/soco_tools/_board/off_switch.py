@@ -2,6 +2,7 @@
 
 from soco_bms.storage import OFF_FILE
 
+from .._basics.advice import command
 from .repl import Repl
 
 # Stopping lets go of the bus, and tells an ESP32 that the next reset is no crash.
@@ -11,6 +12,10 @@ _OS, _PATH = "__import__('os')", f"'/{OFF_FILE}'"
 
 def is_off(repl: Repl) -> bool:
     return OFF_FILE in repl.value_of(f"{_OS}.listdir('/')")
+
+
+def how_to_start(port_name: str) -> str:
+    return "it was switched off. Start it with: " + command("board", "restart", port=port_name)
 
 
 def switch_off(repl: Repl) -> None:

@@ -4,6 +4,7 @@ import re
 
 from ..._basics.advice import command
 from ..._basics.errors import UserError, printable
+from ..off_switch import how_to_start
 from ..out_of_memory import USE_LESS, OutOfMemoryError, means_out_of_memory
 from .release_1_1 import code_of_not_running
 
@@ -62,9 +63,7 @@ def _not_running(reason: str, code: str, port_name: str) -> NotRunningError:
     reason = printable(reason.removesuffix(_ITS_ADVICE))
     advice = f"{reason}; {install_again(port_name)}"
     if code == "off_file":
-        advice = "it was switched off. Start it with: " + command(
-            "board", "restart", port=port_name
-        )
+        advice = how_to_start(port_name)
     error = NotRunningError(f"Soco BMS is not running: {advice}")
     error._code, error._reason = code, reason
     return error
