@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
+from soco_tools.sim.bike import POLL_PERIOD_MS
+
 from .figures import Figure
 from .ride import KNOB_PIN, Ride, firmware
 from .timing import delay_figure
 
 _POLL_COUNT = 8
 _RATIO = 31
-_PERIOD_MS = 358
 _ERROR_94_MS = 3000
 
 
@@ -27,7 +28,7 @@ def judge_failed_radio(ride: Ride) -> list[Figure]:
         ride.next_poll()
     polls = ride.polls_since_first_answer()
     lost_ms = [poll.asked_ms for poll in polls if not poll.status]
-    is_steady = len(lost_ms) <= 1 and max(lost_ms, default=0) + _PERIOD_MS <= _ERROR_94_MS
+    is_steady = len(lost_ms) <= 1 and max(lost_ms, default=0) + POLL_PERIOD_MS <= _ERROR_94_MS
     lost = ", ".join(f"{at_ms:.0f}" for at_ms in lost_ms) or "none"
     return [
         Figure("First reply, ms", f"{first_ms:.0f}", "3000", first_ms < _ERROR_94_MS),
