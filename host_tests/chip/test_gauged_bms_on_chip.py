@@ -23,11 +23,16 @@ WATCH_THE_STACK = (
 )
 
 
-@pytest.mark.long
-def test_a_start_a_block_and_a_save_cost_no_poll_and_no_turn_takes_6_ms(image):
-    pack, ride = Pack(), Ride(image, firmware(CONFIG))
+def with_a_pack(image, config):
+    pack, ride = Pack(), Ride(image, firmware(config))
     wire_pack(ride.pico, pack, 9600)
     ride.pico.turn(KNOB_PIN, pack.voltage / 10 / 31 / 3.3)
+    return ride
+
+
+@pytest.mark.long
+def test_a_start_a_block_and_a_save_cost_no_poll_and_no_turn_takes_6_ms(image):
+    ride = with_a_pack(image, CONFIG)
     assert 41 <= ride.until_answered().status.soc_pct <= 50
     for line in (*TIME_THE_TURNS, "bms.forget(); s = bms._app.emulator.feeds[0].source"):
         ride.next_poll()
@@ -43,9 +48,7 @@ def test_a_start_a_block_and_a_save_cost_no_poll_and_no_turn_takes_6_ms(image):
 def test_the_tasks_have_room_on_the_stack_at_the_deepest_of_the_doctor_and_the_status(
     image, config
 ):
-    pack, ride = Pack(), Ride(image, firmware(config))
-    wire_pack(ride.pico, pack, 9600)
-    ride.pico.turn(KNOB_PIN, pack.voltage / 10 / 31 / 3.3)
+    ride = with_a_pack(image, config)
     ride.until_answered()
     for line in WATCH_THE_STACK:
         ride.pico.enter(line)
